@@ -1,7 +1,9 @@
 """Workbook formats, damaged and wrong files, and the limits."""
 
+import errno
 import gzip
 import io
+import os
 import random
 import shutil
 import struct
@@ -184,3 +186,21 @@ def test_each_limit_refuses(read, monkeypatch, limit, content):
 
 def test_a_cell_that_is_too_long(read, told):
     assert told(read(f"SKU,Name\nA,{'x' * 40_000}\n"))[0][0] == "B2"
+
+
+def test_a_second_file_in_a_folder_that_may_not_be_read_is_an_error_that_names_it(read, tmp_path, monkeypatch):
+    locked = tmp_path / "locked" / "sales.csv"
+
+    def refusing(function):
+        def refuse(path, *others, **named):
+            if str(path) == str(locked):
+                raise PermissionError(errno.EACCES, "Permission denied")
+            return function(path, *others, **named)
+
+        return refuse
+
+    monkeypatch.setattr(os, "stat", refusing(os.stat))
+    monkeypatch.setattr(io, "open", refusing(io.open))
+    with pytest.raises(UserError) as raised:
+        read("SKU,Price\nA,4\n", locked)
+    assert raised.value.problem.file == "sales.csv"
