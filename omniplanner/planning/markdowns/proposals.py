@@ -235,6 +235,8 @@ def _overstocked(
                         stock=max(0, lot.stock - elsewhere.get(lot.product.sku, 0)),
                         style_price=full[lot.price],
                     )
+                    if lot.product.sku in elsewhere or full[lot.price] != lot.full_price
+                    else lot
                     for lot in lots
                 ]
 
