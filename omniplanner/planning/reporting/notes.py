@@ -101,7 +101,7 @@ def _unknown(sites: Sequence[SiteSums], total: Figures) -> Iterator[str]:
     if (missing := [name for name, value in ratios.items() if value is None]) and total.margin is not None:
         begins = min((site.stock.begins for site in sites if site.stock.begins), default=None)
         kept = f"It starts on {day_name(begins)}" if begins else "A store file keeps one from its first refresh"
-        yield f"For {listed(missing)}, the record of stock must cover the period. {kept}."
+        yield f"For {listed(missing)}, the record of stock must reach both ends of the period. {kept}."
     if total.lost_sales is None and total.sales is not None:
         yield "Lost sales need the days out of stock, from the record of stock or the sales’ In stock column."
     if total.shrinkage is None:

@@ -287,8 +287,16 @@ class Differences:
         """
         evidence, days = self._evidence, (self._now - self._before).days + 1
         stocked = [sku for sku, was in evidence.old_figures.items() if was > 0 and sku in self._figures]
-        # Half a unit more: what has not sold of late may still sell.
-        rates = {sku: (max(0, self._recent.get(sku, 0)) + 0.5) / _RECENT_DAYS for sku in stocked}
+        recent, selling = sum(self._recent.values()), [sku for sku in stocked if evidence.sold.get(sku)]
+        of_selling, of_all = (
+            sum(not self._fits.get(sku, True) for sku in each) / max(len(each), 1)
+            for each in (selling, stocked)
+        )
+        if of_selling <= 2 * of_all and sum(evidence.sold.values()) >= recent / 4 * (days - 1) / _RECENT_DAYS:
+            # No channel seems to be lacking, so only the days without sales may be.
+            days = int(min(days, 1 + self._blank_days(morning_of(self._before), self._now.date())))
+        extra = min(0.5, recent / max(len(stocked), 1))  # what has not sold of late may still sell
+        rates = {sku: (max(0, self._recent.get(sku, 0)) + extra) / _RECENT_DAYS for sku in stocked}
         chances = {sku: -math.expm1(-days * rate) for sku, rate in rates.items()}
         slow = [sku for sku, chance in chances.items() if chance < 0.5 and not self._fits.get(sku, True)]
         expected = sum(chance for chance in chances.values() if chance < 0.5)
