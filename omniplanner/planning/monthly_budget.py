@@ -104,6 +104,7 @@ def _share_of_site(plan: Plan, store: Store, lines: list[Line], orders: Expected
     typed = {sku for sku, each in in_force(store, plan.date).items() if each.order is not None}
     fixed = np.array([line.sku in typed for line in lines])[orders.place] & (orders.day == 0)
     spend = orders.units * orders.unit_cost
+    wanted = np.bincount(orders.place, spend * (orders.day == 0), len(lines))
     free = orders.only(np.flatnonzero(~fixed))
     spend[~fixed] = spread(free, money - spend[fixed].sum(), np.zeros(len(lines)))[0] * free.unit_cost
     today, month = (np.bincount(orders.place, each, len(lines)) for each in (spend * (orders.day == 0), spend))
@@ -113,6 +114,9 @@ def _share_of_site(plan: Plan, store: Store, lines: list[Line], orders: Expected
         if (amount := float(today[which].sum())) > 0:
             # A share that buys nothing would come again on every order day, so it is rounded up.
             least = _least_order(own, layers)
+            if DeliveryFee.of(layers, own[0].product.labels.supplier).amount:
+                # A cut order is followed sooner by the next, and pays more fees. So the month gets fewer.
+                amount = max(amount, min(float(wanted[which].sum()), float(month[which].sum())))
             share += max(amount, least) if month[which].sum() >= least / 2 else amount
     return share
 

@@ -37,6 +37,8 @@ if TYPE_CHECKING:  # most plans meet no limit, and start sooner without the sear
     from omniplanner.planning.purchasing.limits import Chosen, Open
     from omniplanner.planning.purchasing.open_to_buy import MonthUse
 
+_MOST_REFITS = 3  # of the budget, each after some price breaks are given up
+
 _BAD_BUDGET = ProblemKind.of("bad_budget", "The budget must be an amount of 0 or more.")
 _PRODUCT_NOT_VALUED = ProblemKind(
     "product_not_valued",
@@ -124,18 +126,29 @@ def _meet_budget(sites: Sequence["_ShopOrders"], budget: float, progress: Progre
     placed, wanted = sum(site.placed for site in sites), sum(site.spend() for site in sites)
     before, gap, room = math.fsum(site.loss() for site in sites), 0.0, cents_down(budget) - placed
     if max(wanted, sum(site.exact_spend() for site in sites)) > room:
-        from omniplanner.planning.purchasing.limits import meet_shared_budget
-
         room -= sum(site.fixed_spend() for site in sites)
-        choices = [site.choices() for site in sites]
-        room -= sum(each.fee for suppliers, _ in choices for each in suppliers if each.must_order)
-        progress.report("Fitting the orders to the budget")
-        for site, chosen in zip(sites, meet_shared_budget(choices, max(room, 0), progress), strict=True):
-            site.take(chosen)
-            gap = chosen.gap
+        gap = _fit(sites, room, progress)
+        for _ in range(_MOST_REFITS):
+            if not sum(site.give_up_breaks() for site in sites):
+                break
+            for site in sites:
+                site.start_again()
+            gap = _fit(sites, room, progress)
     cost = max(0.0, math.fsum(site.loss() for site in sites) - before)
     planned, changed = sum(site.spend() for site in sites), sum(site.cut_lines() for site in sites)
     return BudgetUse(budget, placed / 100, planned / 100, wanted / 100, sites[0].currency, changed, cost, gap)
+
+
+def _fit(sites: Sequence["_ShopOrders"], room: int, progress: Progress) -> float:
+    """Cut the open orders to `room` cents. Returns how much more the best choice might earn."""
+    from omniplanner.planning.purchasing.limits import meet_shared_budget
+
+    choices = [site.choices() for site in sites]
+    room -= sum(each.fee for suppliers, _ in choices for each in suppliers if each.must_order)
+    progress.report("Fitting the orders to the budget")
+    for site, chosen in zip(sites, meet_shared_budget(choices, max(room, 0), progress), strict=True):
+        site.take(chosen)
+    return chosen.gap
 
 
 class _ShopOrders:
@@ -159,7 +172,8 @@ class _ShopOrders:
         self._losses: dict[str, float] = {}
         self._unvalued: set[str] = set()
         self.placed = sum(cents(amount) for amount in placed.values()) + cents(fees_paid_on(store, own.date))
-        self._store, self._suppliers = store, suppliers_of(own, store, placed)
+        self._store, self._placed, self._suppliers = store, placed, suppliers_of(own, store, placed)
+        self._without_breaks: dict[str, Line] = {}  # own lines, less the price breaks that were given up
 
     def time_orders(self) -> None:
         if not (charging := [each for each in self._suppliers if each.charges]):
@@ -193,6 +207,43 @@ class _ShopOrders:
             supplier.skip_loss, supplier.gap = chosen.skip_loss, chosen.gap
             self.take(chosen)
         self._unlimited = self._orders
+
+    def give_up_breaks(self) -> int:
+        """Drop the price breaks that the budget has put out of reach, and count their products.
+
+        Values assume that a break can be had on the next order day. Under a monthly budget, or once others
+        have filled an order with a fee or a minimum, it cannot, and the product would wait with empty shelves.
+        """
+        from omniplanner.planning.purchasing.open_to_buy import monthly_budget
+
+        asked, monthly = [], monthly_budget(self._store) is not None
+        for line in (line for each in self._suppliers if monthly or each.charges for line in each.lines):
+            if self._orders[line.sku] < line.order and line.sku not in self._fixed:
+                own = self._without_breaks.get(line.sku, self._own.lines[line.sku])
+                breaks = own.product.price_breaks
+                if (price := own.product.unit_price(line.order)) < own.product.unit_price(
+                    self._orders[line.sku]
+                ):
+                    left = tuple(each for each in breaks if each[1] > price)
+                    asked.append(replace(own, product=replace(own.product, price_breaks=left)))
+        if not asked:
+            return 0
+        from omniplanner.planning.purchasing.timing import planned_again
+
+        orders = planned_again(asked, self._cache.options, self._progress)
+        self._without_breaks |= {e.sku: replace(e, order=orders[e.sku]) for e in asked if e.sku in orders}
+        return len(orders)
+
+    def start_again(self) -> None:
+        """Time the orders and meet the minimums anew. What the breaks called for still counts as wanted."""
+        lines = self._own.lines | self._without_breaks
+        unlimited = {sku: self._unlimited[sku] for sku in self._without_breaks}
+        timed = {sku: units for sku, units in self._timed.items() if sku in unlimited}
+        self._suppliers = suppliers_of(replace(self._own, lines=lines), self._store, self._placed)
+        self._orders, self._losses = {sku: line.order for sku, line in lines.items()} | self._fixed, {}
+        self.time_orders()
+        self.meet_minimums()
+        self._unlimited, self._timed = self._unlimited | unlimited, self._timed | timed
 
     def spend(self) -> int:
         """The cents that the orders cost as they stand, with their fees."""
@@ -232,7 +283,7 @@ class _ShopOrders:
             return self._cache
         from omniplanner.planning.purchasing.timing import SoonerOrders
 
-        return SoonerOrders(self._cache, timed, self._own.lines)
+        return SoonerOrders(self._cache, timed, self._own.lines | self._without_breaks)
 
     def result(self, use: BudgetUse | None) -> FinalPlan:
         minimums = {

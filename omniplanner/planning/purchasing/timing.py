@@ -87,7 +87,7 @@ class SupplierTiming:
             asked = [replace(line, product=interval.for_today(line.product)) for line in self._lines]
         else:
             asked = [line for line, own in zip(lines, self._lines, strict=True) if line is not own]
-        orders = _orders(asked, options, progress)
+        orders = planned_again(asked, options, progress)
         lines = [replace(line, order=orders.get(line.sku, line.order)) for line in lines]
         units = np.array([line.order for line in lines], float) * wanted
         due = bool(units.any()) if self._alone else day.is_due(supply, units)
@@ -154,8 +154,8 @@ def supplier_timing(lines: Sequence[Line], charges: OrderCharges, cache: ValueCa
     return cache.remembered(topic, (lines, charges), partial(SupplierTiming, lines, charges))
 
 
-def _orders(lines: Sequence[Line], options: Options, progress: Progress) -> dict[str, int]:
-    """Each line planned again by its own method. The heuristic stands in for a solve that fails."""
+def planned_again(lines: Sequence[Line], options: Options, progress: Progress) -> dict[str, int]:
+    """Each line's order by its own method. The heuristic stands in for a solve that fails."""
     orders: dict[str, int] = {}
     for method in (Method.EXACT, Method.LOOKAHEAD, Method.HEURISTIC):
         last = method is Method.HEURISTIC
