@@ -70,6 +70,22 @@ def order_on(
         sold = mean[end] and economics.censored_demand(mean[end], variance[end] / mean[end], supply)[0]
         return mean[end] - sold
 
+    # An economic order that is followed by an open one only has to last until that comes.
+    rate, after = terms.daily_demand, bisect_left(days, terms.lead_time + 1)
+    within = range(after, bisect_left(days, terms.lead_time + wanted / rate)) if rate else ()
+    if terms.order_cost and wanted and within:
+        needs = terms._replace(order_cost=0.0, economic_order=0.0, smallest_order=1, case_pack=1)
+        comes = days[max(within, key=units.__getitem__)]
+        beyond = max(
+            0.0, rate * (comes - terms.next_delivery) - sum(units[at] for at in within if days[at] < comes)
+        )
+        rest = wanted - sum(units[at] for at in within)
+        if (bridge := heuristic_order(needs, mean, variance, stock, days, units) + beyond) >= rest:
+            lost = shortage(min(comes, terms.next_delivery)) - shortage(terms.lead_time) + beyond
+            if lost * terms.margin < terms.order_cost:
+                return 0
+        packs = math.ceil(max(bridge, rest, terms.smallest_order) / terms.case_pack)
+        wanted = min(wanted, packs * terms.case_pack)
     # A whole lot that only bridges to an open order waits, if a period's holding exceeds the sales it saves.
     late = [each for each in days if terms.lead_time < each < terms.next_delivery]
     lot = max(terms.smallest_order, terms.economic_order)
