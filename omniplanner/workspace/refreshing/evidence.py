@@ -21,6 +21,7 @@ from omniplanner.workspace.refreshing.sales import units_sold
 _RECENT_DAYS = 28
 _ENOUGH_CONTROLS = 5
 _ANYTHING = 10**9
+_OFF_WEIGHT = 0.05  # of what was sold and delivered: what is cut and weighed never adds up to the gram
 
 
 def file_figures(store: Store) -> dict[str, float]:
@@ -96,8 +97,10 @@ class Evidence:
         inputs = self._old.products[sku]
         typed, read = number_in(inputs.typed, "on_hand"), number_in(inputs.read, "on_hand") or 0
         low, high = sorted((rise, rise if typed is None else rise - self._rounded(sku, typed - read)))
-        # What is cut and weighed never adds up to the gram.
-        if self._exact and not (self._old.catalogue.unit_of(sku) and self.sold.get(sku)):
+        if self._exact and self._old.catalogue.unit_of(sku) and (sold := abs(self.sold.get(sku, 0))):
+            slack = self._rounded(sku, _OFF_WEIGHT * (sold + max(0, rise)))
+            return Rise(low - slack, high + slack, rise, estimated=True)
+        if self._exact:
             return Rise(low, high, rise)
         daily, variability = self._demand(sku)
         if daily is None:
