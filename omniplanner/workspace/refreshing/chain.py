@@ -9,7 +9,7 @@ from omniplanner.domain.problems import Problem, ProblemKind, UserError
 from omniplanner.domain.site import Site
 from omniplanner.domain.store import Store
 from omniplanner.workspace.file_changes import FileChange
-from omniplanner.workspace.refreshing.changed_skus import with_changed_skus
+from omniplanner.workspace.refreshing.changed_skus import with_changed_skus, with_one_sku_at_all_sites
 from omniplanner.workspace.refreshing.evidence import file_figures, holds_stock_only
 from omniplanner.workspace.refreshing.listed_transfers import ListedTransfers
 from omniplanner.workspace.refreshing.merge import ShopRefresh
@@ -51,6 +51,7 @@ def refresh_chain(
     report, files, problems = Report(), files or FileChange(), tuple(problems)
     if not fresh.is_chain and not fresh.site.name:
         raise UserError(_FILES_NAME_NO_SITE())
+    fresh = with_one_sku_at_all_sites(old, fresh, report)
     shops = {name: fresh.at(name) for name in fresh.site_names}
     old = with_changed_skus(_with_sites_of(old, fresh, files, report), fresh, report)
     uncounted = [name for name in old.site_names if not _counts(fresh, name) and _counts(old, name)]

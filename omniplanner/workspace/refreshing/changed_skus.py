@@ -8,9 +8,15 @@ from typing import Any
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.site import Site
+from omniplanner.domain.site_rows import SITE_KEYS
 from omniplanner.domain.store import Store
 from omniplanner.workspace.refreshing.report import Report
 
+_SKU_DIFFERS = ProblemKind(
+    "sku_differs_between_sites",
+    "Products with a new SKU at some sites",
+    "Some sites' files list this product as {new}. It keeps its old SKU until all of them do.",
+)
 _SKU_CHANGED = ProblemKind(
     "sku_changed_in_files",
     "Products with a new SKU",
@@ -30,17 +36,64 @@ def with_changed_skus(old: Store, fresh: Store, report: Report) -> Store:
         for sku, inputs in (fresh.products.items() if gone else ())
         if sku not in old.products and sku not in old.memory.deleted_products
     }
-    skus: dict[str, str] = {}
+    skus = _pairs(gone, come, old.products, fresh.products)
+    for was, now in sorted(skus.items()):
+        report.warn(_SKU_CHANGED(old=was), now)
+    return _renamed(old, skus) if skus else old
+
+
+def with_one_sku_at_all_sites(old: Store, fresh: Store, report: Report) -> Store:
+    """The chain `fresh` with the old SKU of each product that has a new one in only some sites' files."""
+    come = {sku: each for sku, each in fresh.products.items() if sku not in old.products}
+    if not (fresh.is_chain and come):
+        return fresh
+    shops = {name: fresh.at(name) for name in fresh.site_names}
+
+    def tables(sku: str) -> set[object]:
+        return {(each.file, each.sheet) for shop in shops.values() for each in shop.products[sku].origins}
+
+    def is_stocked(shop: Store, sku: str) -> bool:
+        return any(map(shop.products[sku].read.get, SITE_KEYS))
+
+    known = {sku: each for sku, each in fresh.products.items() if sku in old.products}
+    skus = {
+        now: was
+        for was, now in _pairs(known, come, known, come).items()
+        if now not in old.memory.deleted_products and tables(was).isdisjoint(tables(now))
+        if not any(is_stocked(shop, was) and is_stocked(shop, now) for shop in shops.values())
+    }
+    if not skus:
+        return fresh
+    for now, was in sorted(skus.items()):
+        report.warn(_SKU_DIFFERS(new=now), was)
+    for name, shop in shops.items():
+        rows = {sku: each for sku, each in shop.products.items() if sku not in skus}
+        rows |= {
+            was: shop.products[now].with_read({"sku": was})
+            for now, was in skus.items()
+            if is_stocked(shop, now)
+        }
+        shop = _renamed(shop.with_catalogue(products=rows), skus).with_site(
+            orders=tuple(replace(each, sku=skus.get(each.sku, each.sku)) for each in shop.site.orders)
+        )
+        sold = (replace(each, sales=each.sales.renamed(skus)) for each in shop.site.memory.sales_tables)
+        shops[name] = shop.with_site_memory(sales_tables=tuple(sold))
+    return replace(Store.joined(shops), problems=fresh.problems)
+
+
+def _pairs(
+    gone: Mapping[str, Inputs], come: Mapping[str, Inputs], old: Mapping[str, Inputs], new: Mapping[str, Inputs]
+) -> dict[str, str]:
+    """Those that share a barcode, or else a name, which no other of all `old` or all `new` products has."""
+    gone, come, skus = dict(gone), dict(come), {}
     for key in ("barcode", "name") if come else ():
-        before, after = _only_ones(old.products, key), _only_ones(fresh.products, key)
+        before, after = _only_ones(old, key), _only_ones(new, key)
         for value in before.keys() & after.keys():
             was, now = before[value], after[value]
             if was in gone and now in come and _may_be_one(gone[was], come[now]):
                 skus[was] = now
                 del gone[was], come[now]
-    for was, now in sorted(skus.items()):
-        report.warn(_SKU_CHANGED(old=was), now)
-    return _renamed(old, skus) if skus else old
+    return skus
 
 
 def _only_ones(products: Mapping[str, Inputs], key: str) -> dict[str, str]:
