@@ -9,7 +9,8 @@ from omniplanner.domain.inputs import WHOLE_ROW, Inputs, without
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.store import Store
-from omniplanner.workspace.file_changes import FileChange, path_of
+from omniplanner.spreadsheets.reading.builders.later_lists import about_multiplied
+from omniplanner.workspace.file_changes import KEEP, FileChange, path_of
 from omniplanner.workspace.refreshing.report import Report
 
 _OF_THE_DAY = frozenset({"sku", "on_hand", "on_shelf", "on_order", "owed"})  # yesterday's would be wrong
@@ -27,6 +28,7 @@ _COLUMN_LEFT_THE_FILES = ProblemKind(
 
 def with_learnt_values(old: Store, fresh: Store, files: FileChange, report: Report) -> Store:
     """`fresh` with values from earlier files, until their cell is emptied or column or file removed."""
+    fresh = _without_multiplied(old, fresh, files)
     choices = [files.now.choices_for(path) for path in files.now.paths]
     set_aside = {key for each in choices for key, header in each.columns.items() if not header}
     dropped = _OF_THE_DAY | set_aside | set(DEMANDS if fresh.site.sales is not None else ())
@@ -52,6 +54,18 @@ def with_learnt_values(old: Store, fresh: Store, files: FileChange, report: Repo
         if fresh.catalogue.settings.origins
         else _with_learnt(old.catalogue.settings, fresh.catalogue.settings, dropped, files),
     )
+
+
+def _without_multiplied(old: Store, fresh: Store, files: FileChange) -> Store:
+    """Ask about costs or prices that today's files multiply. Those that are turned down count as blank."""
+    for key in sorted(_NEVER_BLANK):
+        pairs = {sku: (old.products[sku], new) for sku, new in fresh.products.items() if sku in old.products}
+        if question := about_multiplied(list(pairs.values()), key, key.title()):
+            finding, answers = question
+            if files.ask(f"higher-{key}s", answers, finding, None) == KEEP:
+                kept = {sku: new.without_read(key) for sku, (was, new) in pairs.items() if key in was.read}
+                fresh = fresh.with_catalogue(products={**fresh.products, **kept})
+    return fresh
 
 
 def _suppliers(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.inputs import Inputs
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import Finding, ProblemKind, Severity
 from omniplanner.spreadsheets.reading.parsing.text import quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -36,29 +36,32 @@ def multiplied(table: Table, pairs: Pairs, foreign: bool) -> set[str]:
     for key in ("cost", "price"):
         if key not in table.match.columns or key in table.match.chosen:
             continue
-        both = _figures(
-            [
-                (old, new)
-                for old, new in pairs
-                if old.read.get("unit") == new.read.get("unit", old.read.get("unit"))
-            ],
-            key,
-            key,
-        )
-        risen = [(old, new) for old, new in both if new >= _MULTIPLE * old]
-        if 2 * len(risen) <= len(both) or (len(risen) < _FEWEST and not foreign):
-            continue
-        index, (old, new) = table.match.columns[key], risen[0]
-        answers = {
-            "keep": f"Keep the earlier ones, such as {old:,.2f}",
-            "replace": f"Use this file's, such as {new:,.2f}",
-        }
-        finding = _FIGURES_MULTIPLIED(
-            header=quoted(table.header(index)), title=key.title(), products=len(risen), multiple=_MULTIPLE
-        )
-        if table.ask(f"higher-{key}s", finding, answers, table.header_cell(index)) == "keep":
+        index = table.match.columns[key]
+        question = about_multiplied(pairs, key, table.header(index), 1 if foreign else _FEWEST)
+        if question and table.ask(f"higher-{key}s", *question, table.header_cell(index)) == "keep":
             misread.add(key)
     return misread
+
+
+def about_multiplied(
+    pairs: Pairs, key: str, header: str, fewest: int = _FEWEST
+) -> tuple[Finding, dict[str, str]] | None:
+    """The question and its answers, if the later rows multiply most of the figures under `key`."""
+    alike = [
+        (old, new) for old, new in pairs if old.read.get("unit") == new.read.get("unit", old.read.get("unit"))
+    ]
+    both = _figures(alike, key, key)
+    risen = [(old, new) for old, new in both if new >= _MULTIPLE * old]
+    if 2 * len(risen) <= len(both) or len(risen) < fewest:
+        return None
+    old, new = risen[0]
+    finding = _FIGURES_MULTIPLIED(
+        header=quoted(header), title=key.title(), products=len(risen), multiple=_MULTIPLE
+    )
+    return finding, {
+        "keep": f"Keep the earlier ones, such as {old:,.2f}",
+        "replace": f"Use this file's, such as {new:,.2f}",
+    }
 
 
 def has_costs_as_prices(table: Table, pairs: Pairs) -> bool:
