@@ -32,13 +32,14 @@ class Outlook:
     # At cost: the units in the building that will not sell in `DEAD_AFTER` days. 0 if it is ordered or new.
     dead_stock: Floats
     cover: Floats  # days that the stock and all those orders would last if they were here now; may be infinite
+    next_delivery: Floats  # days until the next order can arrive, at its supplier's interval
 
     def weeks_of_cover(self, row: int) -> float:
         return round(float(self.cover[row]) / 7, 1)
 
-    def is_short(self, row: int, product: Product) -> bool:
+    def is_short(self, row: int) -> bool:
         """Whether it sells out before the next order can arrive, and customers are likely to notice."""
-        return bool(self.runs_short[row] >= _NOTICED and self.sells_out[row] < next_delivery(product))
+        return bool(self.runs_short[row] >= _NOTICED and self.sells_out[row] < self.next_delivery[row])
 
     def sells_out_on(self, row: int, today: date) -> date | None:
         """None if that is never, or over two years off."""
@@ -47,8 +48,8 @@ class Outlook:
 
 def outlook(lines: Sequence[Line]) -> Outlook:
     """Each figure depends on its own line alone, so after an edit only the changed lines are needed."""
-    spans = np.array([_weeks(line.product) for line in lines], np.int64)
-    figures = np.zeros((5, len(lines)))
+    spans = np.array([_weeks(line) for line in lines], np.int64)
+    figures = np.zeros((6, len(lines)))
     for weeks in np.unique(spans).tolist():
         rows = np.flatnonzero(spans == weeks)
         for chunk in np.array_split(rows, min(len(rows), 1 + len(rows) * 7 * weeks // _CELLS)):
@@ -56,10 +57,15 @@ def outlook(lines: Sequence[Line]) -> Outlook:
     return Outlook(*figures)
 
 
-def next_delivery(product: Product) -> int:
-    """Days until the first order after today's can arrive, or until the season is over if that is sooner."""
-    days = product.delivery_day(product.schedule.next_day(1))
+def next_delivery(product: Product, day: int = 1) -> int:
+    """Days until the first order from `day` on can arrive, or until the season is over if that is sooner."""
+    days = product.delivery_day(product.schedule.next_day(day))
     return days if product.season_end is None else min(days, max(product.season_end, 0) + 1)
+
+
+def _next_delivery_of(line: Line) -> int:
+    """A supplier with a fee or a minimum may not be ordered from on the next order day."""
+    return next_delivery(line.product, (line.interval and line.interval.next_order) or 1)
 
 
 def sellable(product: Product, day: int) -> float:
@@ -73,12 +79,13 @@ def sellable(product: Product, day: int) -> float:
     return in_store + served_online(product).mean_on(day, weekday)
 
 
-def _weeks(product: Product) -> int:
+def _weeks(line: Line) -> int:
     """The weeks to look at: until the last delivery, event or season has passed, and one ordinary week more."""
+    product = line.product
     last = product.arrivals[-1][0] if product.arrivals else 0
     ends = min(product.season_end or 0, HORIZON), DAYS if product.labels.year else 0
     events = len(product.store_demand.factors), len(product.online_demand.factors)
-    return max(next_delivery(product), product.delivery_day(), last, *ends, *events) // 7 + 2
+    return max(_next_delivery_of(line), product.delivery_day(), last, *ends, *events) // 7 + 2
 
 
 def _figures(lines: list[Line], days: int) -> list[Floats]:
@@ -91,7 +98,7 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
                 p.cost,
                 p.net_price,
                 p.net_online_price,
-                0 if p.discontinued else next_delivery(p),
+                0 if p.discontinued else _next_delivery_of(line),
                 0 if line.order or p.arrivals or p.labels.is_launch else p.stock,
             )
             for p, line in zip(products, lines, strict=True)
@@ -132,6 +139,7 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
         short * margin,
         np.maximum(stock - sold, 0) * cost,
         cover,
+        until,
     ]
 
 

@@ -52,7 +52,7 @@ def _revised(known: Mapping[str, Risk], lines: Mapping[str, Line], progress: Pro
         at_risk, dead = ahead.at_risk.tolist(), ahead.dead_stock.tolist()
         for row, line in enumerate(batch):
             product = line.product
-            too_soon, when = ahead.is_short(row, product), ahead.sells_out_on(row, product.today)
+            too_soon, when = ahead.is_short(row), ahead.sells_out_on(row, product.today)
             found[product.sku] = Risk(
                 line, when, too_soon, round(at_risk[row], 2), round(dead[row], 2), ahead.weeks_of_cover(row)
             )
