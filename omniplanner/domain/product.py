@@ -80,6 +80,7 @@ class Labels(NamedTuple):
     store_currency: str = ""  # of all its amounts, for sentences
     on_shelf: int | None = None
     transfer_pack: float | None = None  # in the Unit, not in steps
+    minimum_per_style: float = 0.0
     sold: Sold | None = None  # None in a store without sales
     unsold: bool = False  # it is listed, but neither the sales nor the manager give it any demand
     is_launch: bool = False  # it is too new for its stock to count as dead

@@ -7,6 +7,7 @@ import numpy as np
 
 from omniplanner.domain.cents import cents
 from omniplanner.domain.columns import FLAT_PATTERN
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.progress import Progress
@@ -58,7 +59,40 @@ def played(lines: Sequence[Line], days: int, policy: Decide | None = None) -> It
 
 def _policy(lines: Sequence[Line], store: Floats, online: Floats) -> Decide:
     heuristic = _ThroughTheYear([line.product for line in lines], store, online)
-    return as_planned(lines, at_intervals(lines, store + online, heuristic.decide))
+    later = at_intervals(lines, store + online, heuristic.decide)
+    return as_planned(lines, _with_style_minimums([line.product for line in lines], store + online, later))
+
+
+def _with_style_minimums(products: Sequence[Product], sales: Floats, later: Decide) -> Decide:
+    """`later`, with each style topped up to its minimum, or left out if its season would not sell so many."""
+    styles = grouped(
+        ((supplier_key(labels.supplier), labels.style), place)
+        for place, labels in enumerate(each.labels for each in products)
+        if labels.style and labels.minimum_per_style
+    )
+    if not styles:
+        return later
+    size, pack = np.array([each.measure.step for each in products]), column(products, "case_pack")
+
+    def decide(shop: Shop) -> tuple[Units | None, Units | None]:
+        orders, shelves = later(shop)
+        if orders is None or not orders.any():
+            return orders, shelves
+        for places in styles.values():
+            first, units = products[places[0]], orders[0, places]
+            if not 0 < units @ size[places] < (least := first.labels.minimum_per_style):
+                continue
+            ahead = sales[places, shop.day :].sum(axis=1) * (shop.timetable()[1, places] > 0)
+            if not ahead.any() or (first.season_end is not None and ahead @ size[places] < least):
+                units[:] = 0
+            supply = (shop.stock + shop.on_order)[0, places]
+            while 0 < units @ size[places] < least - 1e-9:  # each pack goes to the size with the least cover
+                at = np.where(ahead > 0, (supply + units + pack[places] / 2) / (ahead + 1e-9), np.inf).argmin()
+                units[at] += pack[places[at]]
+            orders[0, places] = units
+        return orders, shelves
+
+    return decide
 
 
 def _sales(products: Sequence[Product], days: int) -> tuple[Floats, Floats]:
