@@ -53,6 +53,7 @@ def find_gaps(store: Store, today: date, progress: Progress, everything: bool = 
     has_demand |= any(site.sales is not None for site in store.sites) and not estimated.isdisjoint(
         store.products
     )
+    kits = {part.kit for part in store.catalogue.kit_parts}  # they are not ordered
     lacking: Counter[str] = Counter()
     names: Counter[str] = Counter()
     prices: list[float] = []
@@ -63,7 +64,7 @@ def find_gaps(store: Store, today: date, progress: Progress, everything: bool = 
         for other in layers[1:]:  # what any site gives
             given = given | {key: value for key, value in other.given(sku)[0].items() if not given.get(key)}
         names[str(given.get("supplier", ""))] += 1
-        for key in TERMS:
+        for key in () if sku in kits else TERMS:
             instead = _INSTEAD.get(key, key)
             if not (key in given or given.get(instead) or instead in inputs.unreadable):
                 lacking[key] += 1
