@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.domain.site import Batch
@@ -26,6 +27,12 @@ _UNDATED_STOCK_EXPIRED = ProblemKind(
     "On hand includes {units} without a date. The last scheduled delivery was on {delivered} and is "
     "past its Shelf life, so the plan counts {left}. If they can still be sold, date them on the Floor page "
     "or under Expiries.",
+)
+_TRANSFER_EXPIRES = ProblemKind(
+    "transfer_expires",
+    "Transfers that will not sell in time",
+    "Of what is on its way from other sites, {units} will probably expire unsold, so the plan does not count "
+    "on that much.",
 )
 _DATES_WITHOUT_SHELF_LIFE = ProblemKind(
     "dates_without_shelf_life",
@@ -74,6 +81,47 @@ def with_ages(product: Product, dated: Iterable[Batch]) -> Aged:
         )
     aged = replace(product, on_hand=left, batches=batches)
     return _warned(Aged(aged, undated + assumed, tuple(warnings)))
+
+
+def with_transfers_aged(aged: Aged, transfers: Iterable[OpenOrder]) -> Aged:
+    """`without_expiring` for a site's open transfers, with a warning about the units that it leaves out."""
+    product = aged.product
+    dated = []
+    for order in transfers:
+        day = (order.arrives - product.today).days
+        dated += [
+            (day if day >= 0 else 1, (last - product.today).days, product.measure.count(units))
+            for units, last in order.dates
+        ]
+    counted = without_expiring(product, dated)
+    if not (lost := product.position - counted.position):
+        return aged
+    warning = _TRANSFER_EXPIRES(units=product.measure.words(lost))
+    counted = _warned(Aged(counted, warnings=(warning,))).product
+    return Aged(counted, aged.assumed, (*aged.warnings, warning))
+
+
+def without_expiring(product: Product, dated: Iterable[tuple[int, int, int]]) -> Product:
+    """Less the units of `arrivals` that are not new and will probably expire, since solvers take all as new.
+
+    `dated` gives their day of arrival, last day of sale and number. A site without demand passes them on.
+    """
+    if not (product.daily_demand and product.shelf_life):
+        return product
+    arrivals = Counter(dict(product.arrivals))
+    lots = [(last, 0, units, False) for last, units in product.batches]
+    lots += [(last, day, units, last < day + product.shelf_life - 1) for day, last, units in dated]
+
+    def demand(end: int) -> float:
+        return sum(map(product.mean_on, range(end)))
+
+    met = 0.0  # the demand that older units have met, or that has passed
+    for last, day, units, is_aged in sorted(lots):
+        met = max(met, demand(day))
+        sold = min(units, max(0.0, demand(last + 1) - met))
+        met += sold
+        arrivals[day] -= (units - round(sold)) * is_aged
+    return replace(product, arrivals=tuple(sorted((+arrivals).items())))
 
 
 def _expired(product: Product, units: int, left: int) -> Finding:

@@ -51,6 +51,7 @@ class Site:
     estimates: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)  # from `sales`, by SKU
     overrides: Mapping[str, Override] = field(default_factory=dict)  # by SKU
     bought_from: Mapping[str, BoughtFrom] = field(default_factory=dict)  # by SKU
+    promised: Mapping[str, tuple[OpenOrder, ...]] = field(default_factory=dict)  # by SKU: Owed, with its dates
     ordered_on: Mapping[str, date] = field(default_factory=dict)  # by SKU: when its order was last placed
     expiries: Mapping[str, tuple[Batch, ...]] = field(default_factory=dict)  # by SKU, as the files give them
     # By SKU, in place of `expiries`: those dates, kept up with deliveries, sales, waste and corrections.

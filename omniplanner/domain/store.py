@@ -21,7 +21,7 @@ from omniplanner.domain.site_rows import NOT_STOCKED, SITE_KEYS, differing, divi
 _T = TypeVar("_T")
 _NO_ROW = Inputs()
 _SITE_FIELDS_BY_SKU = (
-    *("products", "overrides", "bought_from", "ordered_on", "expiries"),
+    *("products", "overrides", "bought_from", "ordered_on", "expiries", "promised"),
     *("own_batches", "waste", "receipts", "unclear", "transfer_overrides", "sent"),
 )
 _RECORD_FIELDS_BY_SKU = ("columns", "differences", "open_counts")

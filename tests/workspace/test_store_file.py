@@ -81,6 +81,7 @@ def test_the_example_uses_every_field():
         "record",  # see test_counts
         "laid",
         "came_orders",  # see test_nothing_is_lost
+        "promised",  # see test_combinations
         "file_transfers",
         "falls",
     ]

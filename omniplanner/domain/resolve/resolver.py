@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from omniplanner.domain.ages import with_ages
+from omniplanner.domain.ages import with_ages, with_transfers_aged
 from omniplanner.domain.columns import DEFAULT_VALUES, DEMANDS
 from omniplanner.domain.dated import unmatched_events
 from omniplanner.domain.forecast import KEYS as FORECAST_KEYS
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.learnt_events import unlearnt_kinds
 from omniplanner.domain.measure import COUNTED, Measure, in_steps
-from omniplanner.domain.owed import owe_negative_stock, without_owed
+from omniplanner.domain.owed import not_yet_needed, owe_negative_stock, without_owed
 from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.planned_demand import with_forecast
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
@@ -85,6 +86,7 @@ class Resolver:
         self._missing = MissingValues(store)
         self._assumptions = Assumptions(store, self._layers)
         self._builder = ProductBuilder(self._store, today, self._sold, self._warnings)
+        self._dated_orders = grouped((each.sku, each) for each in self._store.site.orders if each.dates)
         self.refused: dict[str, list[Problem]] = {}
 
     def each(self, skus: Iterable[str]) -> Iterator[Product]:
@@ -138,7 +140,10 @@ class Resolver:
         self._assumptions.count(product, given, values)
         if product.shelf_life or sku in self._store.site.expiries:
             product = self._with_ages(product)
-        return without_owed(product, math.ceil(values["owed"])) if values["owed"] else product
+        if (owed := values["owed"]) and sku in self._store.site.promised:
+            is_typed = "owed" in self._store.products[sku].typed
+            owed -= 0 if is_typed else not_yet_needed(product, self._store.site.promised[sku])
+        return without_owed(product, math.ceil(owed - 1e-6)) if owed > 1e-6 else product
 
     def _is_unsold(self, sku: str, given: Mapping[str, Any]) -> bool:
         """Whether it has neither a usable sale nor a demand from another source."""
@@ -159,6 +164,8 @@ class Resolver:
 
     def _with_ages(self, product: Product) -> Product:
         aged = with_ages(product, self._store.site.batches(product.sku, product.shelf_life))
+        if product.shelf_life and product.sku in self._dated_orders:
+            aged = with_transfers_aged(aged, self._dated_orders[product.sku])
         self._assumptions.ages += bool(aged.assumed)
         inputs = self._store.products[product.sku]
         self._warnings += [

@@ -3,6 +3,7 @@
 A route whose load does not pay for its trip is closed, and its products are dealt out again.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
@@ -10,6 +11,7 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.ages import without_expiring
 from omniplanner.domain.owed import without_owed
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.product import Product
@@ -158,13 +160,20 @@ class Transfers:
     def after(self, row: int) -> list[Product | None]:
         """The product at each site once its transfers have left."""
         products, time = list(self._chain.rows[row]), self._chain.routes.time.tolist()
+        dated: defaultdict[int, list[tuple[int, int, int]]] = defaultdict(list)
         if self.values.sent[row].any():
             for source, destination in np.argwhere(self.units[row]).tolist():
                 units = int(self.units[row, source, destination])
                 sender, receiver = products[source], products[destination]
                 assert sender is not None and receiver is not None
-                products[source] = _without(sender, units, time[destination])
-                products[destination] = with_arrival(receiver, units, time[destination])
+                day = time[destination]
+                products[source] = left = _without(sender, units, day)
+                products[destination] = with_arrival(receiver, units, day)
+                if sender.shelf_life:
+                    sent = Counter(dict(sender.batches)) - Counter(dict(left.batches))
+                    dated[destination] += [(day, last, count) for last, count in sent.items()]
+        for site, lots in dated.items():
+            products[site] = (each := products[site]) and without_expiring(each, lots)
         return products
 
     def planned(self) -> Iterator[PlannedTransfer]:

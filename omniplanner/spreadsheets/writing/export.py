@@ -14,6 +14,7 @@ from omniplanner.planning.buying_calendar import buying_calendar, chain_calendar
 from omniplanner.planning.buying_calendar.sites import buying_groups
 from omniplanner.planning.chain import ChainPlan
 from omniplanner.planning.plan import Plan
+from omniplanner.planning.purchasing.open_to_buy import monthly_budget
 from omniplanner.planning.purchasing.suppliers import supplier_orders
 from omniplanner.solvers.results import Policy
 from omniplanner.spreadsheets.writing import results
@@ -174,4 +175,10 @@ def _notes(store: Store, plan: Plan, has_policies: bool) -> list[str]:
         notes.append(
             f"The store file has a budget of {store.catalogue.budget:,.2f}, which is not among these inputs."
         )
+    if monthly_budget(store) is not None:
+        notes.append(
+            "The Monthly budget of a plan from this workbook counts only the orders that are still open."
+        )
+    if any(site.promised for site in store.sites):
+        notes.append("Owed has no dates here, so a plan from this workbook buys for customers' orders at once.")
     return notes

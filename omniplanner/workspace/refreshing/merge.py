@@ -130,6 +130,7 @@ class ShopRefresh:
             )
             .with_site(
                 expiries={sku: dated for sku, dated in fresh.site.expiries.items() if sku in products},
+                promised={sku: each for sku, each in fresh.site.promised.items() if sku in products},
                 waste={sku: each for sku, each in old.site.waste.items() if sku in figures},
                 sent={sku: each for sku, each in old.site.sent.items() if sku in figures},
                 counted_at=counted_at if evidence.is_fresh else before,

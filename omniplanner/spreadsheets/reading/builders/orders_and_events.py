@@ -1,6 +1,5 @@
 """Open orders, Events and Expiries. A row that cannot be used holds back its product, or warns all."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
@@ -107,7 +106,7 @@ class DatedTables:
         self._due = due
         self._conversions = conversions
         self._catalogue = catalogue
-        self._owed: defaultdict[str, float] | None = None
+        self.promised: dict[str, tuple[OpenOrder, ...]] | None = None  # customers' orders by SKU, if listed
         self._held: dict[str, dict[str, Problem]] = {}
 
     def orders(self, tables: Sequence[Table]) -> tuple[OpenOrder, ...]:
@@ -117,9 +116,8 @@ class DatedTables:
             return OpenOrder(sku or "", row["quantity"], row["arrives"])
 
         if of_customers := [table for table in tables if OWED in table.fields]:
-            self._owed = defaultdict(float)
-            for each in self._each_once(of_customers, order):
-                self._owed[each.sku] += each.quantity
+            rows = grouped((each.sku, each) for each in self._each_once(of_customers, order))
+            self.promised = {sku: tuple(each) for sku, each in rows.items()}
         return self._each_once([table for table in tables if table not in of_customers], order)
 
     def transfers(self, tables: Sequence[Table]) -> tuple[OpenOrder, ...]:
@@ -146,10 +144,12 @@ class DatedTables:
     def products(self) -> dict[str, Inputs]:
         """The catalogue's products, with the faults of the rows that were read so far."""
         products = dict(self._catalogue.products)
-        if self._owed is not None:
+        if self.promised is not None:
             for sku, inputs in products.items():
                 # A product without a row gets 0, so that a refresh clears what has been handed over.
-                owed = self._owed.get(sku, inputs.read.get("owed", 0.0))
+                owed = float(sum(each.quantity for each in self.promised.get(sku, ()))) or inputs.read.get(
+                    "owed", 0.0
+                )
                 products[sku] = inputs.with_read({"owed": owed})
         for sku, faults in self._held.items():
             products[sku] = replace(products[sku], unreadable={**faults, **products[sku].unreadable})

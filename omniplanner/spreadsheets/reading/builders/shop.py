@@ -59,7 +59,11 @@ def build_shop(
         orders = bought + moving if of[TableKind.TRANSFERS] else base.site.orders
     store = store.with_catalogue(
         kits=kits, products=dated.products(), events=events if of[TableKind.EVENTS] else base.catalogue.events
-    ).with_site(orders=orders, expiries=expiries)
+    ).with_site(
+        orders=orders,
+        expiries=expiries,
+        promised=base.site.promised if dated.promised is None else dated.promised,
+    )
     _report_idle_suppliers(of[TableKind.SUPPLIERS], store, catalogue)
     if not of[TableKind.SALES]:
         return store.with_site_memory(sales_tables=())
