@@ -12,6 +12,7 @@ from omniplanner.domain.site import Site
 from omniplanner.domain.store import Store
 
 EVERY_DAY = tuple(range(7))
+_OF_LATE = timedelta(91)
 ALL_SITES, NO_SITE = "all", "none"  # as Sends to
 _WEB_SHOP = re.compile(r"(?i)\b(?:online|web|webshop|webstore|internet|e-?commerce)\b")
 _WAREHOUSE = re.compile(
@@ -47,6 +48,7 @@ class Activity(NamedTuple):
     stock: float  # units
     has_walk_ins: bool
     sold_online: float
+    is_in_use: bool  # it has stock, awaits some, or had some of late: a hub may pass on all that it gets
 
 
 def site_terms(store: Store) -> dict[str, SiteTerms]:
@@ -102,7 +104,7 @@ def _proposed(
     if len(settings) < 2:
         return proposed
     idle = _warehouses(activities)
-    stocked = [name for name in idle if activities[name].stock > 0 and not _WEB_SHOP.search(name)]
+    stocked = [name for name in idle if activities[name].is_in_use and not _WEB_SHOP.search(name)]
     hub = max(stocked, key=lambda name: (sounds_like_warehouse(name), activities[name].stock), default=None)
 
     def fitness(name: str) -> tuple[float, bool, bool, float]:
@@ -156,13 +158,21 @@ def split_transfer_cost(value: Value) -> tuple[float, float] | None:
 def activity_of(site: Site) -> Activity:
     rows: list[Mapping[str, Any]] = [each.values for each in site.products.values()]
     sales = site.sales
+    stock = float(sum(max(row.get("on_hand", 0), 0) for row in rows))
     return Activity(
-        float(sum(max(row.get("on_hand", 0), 0) for row in rows)),
+        stock,
         bool(sales is not None and sales.store.any())
         or any(row.get("store_demand") for row in (site.settings.values, *rows)),
         (0.0 if sales is None else float(sales.online.sum()))
         + sum(row.get("online_demand", 0) for row in rows),
+        bool(stock or site.orders) or any(row.get("on_order") for row in rows) or _had_stock(site),
     )
+
+
+def _had_stock(site: Site) -> bool:
+    if (day := site.counted_on) is None:
+        return False
+    return bool((site.record.readings(list(site.record.columns), day - _OF_LATE, day) > 0).any())
 
 
 def _settings(store: Store) -> dict[str, Inputs]:

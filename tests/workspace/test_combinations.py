@@ -5,6 +5,7 @@ import json
 import pytest
 
 from omniplanner.cli import main
+from omniplanner.domain.network import site_terms
 from omniplanner.domain.resolve import resolve
 from omniplanner.workspace.storage import load
 from tests.workspace.examples import day, opened, ordered, reading, refreshed
@@ -95,3 +96,19 @@ def test_a_kit_needs_no_cost_of_its_own(refresh):
     assert "The files give no" not in refresh(
         0, stock, "--kits", saved("kits.csv", 0, "Kit,SKU,Quantity", "SET,MUG,2")
     )
+
+
+def test_a_warehouse_that_has_sent_out_everything_still_orders_and_ships(refresh):
+    def files(when, depot, north):
+        rows = (f"MUG,Mug,10,4,{units},,3,daily,{site}" for site, units in (("Depot", depot), ("North", north)))
+        sales = (f"{day(n)},MUG,2,{where}" for n in range(-30, when) for where in ("store,North", "online,"))
+        return saved("stock.csv", when, f"{STOCK},Site", *rows), saved(
+            "sales.csv", when, "Date,SKU,Units,Channel,Site", *sales
+        )
+
+    refresh(0, *files(0, 12, 5))
+    for when in (1, 2):
+        refresh(when, *files(when, 0, 15 - 2 * when))
+        store = load(STORE)
+        assert site_terms(store)["North"].supplied_from == "Depot"
+        assert [int(site.sales.online.sum()) for site in store.sites] == [2 * (30 + when), 0]

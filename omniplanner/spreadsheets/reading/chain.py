@@ -185,10 +185,11 @@ class ChainReader:
         sold = sum((each.sold() for each in self._sales), np.zeros((2, len(self._sites))))
         activities, walk_ins = {}, {}
         for name, store, online in zip(self._sites, *sold.tolist(), strict=True):
-            sales = _shop(self._edited, name).site.sales
-            known = activity_of(Site(name, self._products[name], sales=sales, settings=settings[name]))
-            activities[name] = Activity(
-                known.stock, known.has_walk_ins or store > 0, known.sold_online + online
+            saved = _shop(self._edited, name).site
+            sales, past = saved.sales, saved if saved.name == name else Site(name, sales=saved.sales)
+            known = activity_of(replace(past, products=self._products[name], settings=settings[name]))
+            activities[name] = known._replace(
+                has_walk_ins=known.has_walk_ins or store > 0, sold_online=known.sold_online + online
             )
             walk_ins[name] = store + (0.0 if sales is None else max(float(sales.store.sum()), 0.0))
         if not any(walk_ins.values()):
