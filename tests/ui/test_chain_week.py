@@ -85,7 +85,7 @@ def confirm(manager, button, kind=Form):
     if way := form.fields.get("Purchase order"):
         way.setCurrentIndex(way.findData(""))
     manager.click(form.confirm_button)
-    assert manager.dialog(kind) is None, form.objection.text()
+    assert manager.dialog(kind) is None, form.error.text()
     manager.settle()
     manager.activate()
     manager.settle()

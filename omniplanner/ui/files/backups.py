@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import ShortLabel
+from omniplanner.ui.widgets.basic import ShortLabel, choice_box
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.workspace.storage import Backup, Fault, StoreFileError
 
@@ -33,11 +33,8 @@ class CannotOpenDialog(Dialog):
 class RestoreDialog(Dialog):
     def __init__(self, parent: QWidget, path: Path, backups: Sequence[Backup]) -> None:
         self._backups = backups
-        self.choice = QComboBox()
-        self.choice.setAccessibleName("Backup")
-        self.choice.addItems(
-            [f"{formats.long_day(each.day)}, {each.occasion or 'when first opened'}" for each in backups]
-        )
+        titles = (f"{formats.long_day(each.day)}, {each.occasion or 'when first opened'}" for each in backups)
+        self.choice = choice_box(titles, "Backup")
         # A copy from before a restore may be the damaged file itself.
         self.choice.setCurrentIndex(next((at for at, each in enumerate(backups) if not each.occasion), 0))
         super().__init__(

@@ -9,7 +9,7 @@ from omniplanner.domain.units import quantity_text
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import Remark, button, column, label, row
-from omniplanner.ui.widgets.dialogs import Dialog
+from omniplanner.ui.widgets.dialogs import CheckedDialog
 from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
@@ -22,7 +22,7 @@ _BAD_DELIVERED_UNITS = ProblemKind.of("bad_delivered_units", "Enter a number of 
 _STATES = {True: "Included", False: "Not included", None: "In part"}
 
 
-class UnclearDialog(Dialog):
+class UnclearDialog(CheckedDialog):
     """After a refresh, asks about each doubtful delivery. Below are its products, for the exceptions."""
 
     def __init__(self, parent: QWidget, session: Session) -> None:
@@ -30,14 +30,14 @@ class UnclearDialog(Dialog):
         self._answers = Answers(deliveries.questions(session.store))
         self._questions = self._answers.questions
         self.error = Remark("error")
-        self.deliveries = Grid(self._delivery_columns(), self.error.say)
-        self.table = Grid(self._columns(), self.error.say)
-        for grid, name in ((self.deliveries, "Deliveries"), (self.table, "Their products")):
-            grid.setAccessibleName(name)
-            grid.headings.setStretchLastSection(True)
+        self.deliveries = Grid(self._delivery_columns(), self.error.say, "Deliveries")
+        self.table = Grid(self._columns(), self.error.say, "Their products")
         self.deliveries.selection_changed.connect(self._show_products)
         self.included_button = button("Included", lambda: self._fill(included=True))
         self.lacking_button = button("Not included", lambda: self._fill(included=False))
+        buttons = row(
+            label("The selected deliveries are:", "small"), self.included_button, self.lacking_button, None
+        )
         super().__init__(
             parent,
             session.about_site("Do the stock figures include these deliveries?"),
@@ -46,12 +46,7 @@ class UnclearDialog(Dialog):
             "of the figure.",
             column(
                 table_card(self.deliveries),
-                row(
-                    label("The selected deliveries are:", "small"),
-                    self.included_button,
-                    self.lacking_button,
-                    None,
-                ),
+                buttons,
                 label("Their products that are in doubt. If one differs, type over its Included.", "small"),
                 table_card(self.table),
                 self.error,
@@ -64,16 +59,10 @@ class UnclearDialog(Dialog):
             self.deliveries.go_to(self.deliveries.rows[0], "answer")
         self.resize(860, 600)
 
-    def done(self, result: int) -> None:
-        if result:
-            self.error.hide()
-            finish_typing()
-            if not self.error.isHidden():
-                return
-            session = self._session
-            store = deliveries.answer(session.store, self._answers.included, session.today)
-            session.change(store, "delivery answers")
-        super().done(result)
+    def take_answers(self) -> None:
+        session = self._session
+        store = deliveries.answer(session.store, self._answers.included, session.today)
+        session.change(store, "delivery answers")
 
     def _delivery_columns(self) -> list[GridColumn]:
         def supplier(delivery: Delivery) -> str:
@@ -100,25 +89,14 @@ class UnclearDialog(Dialog):
 
     def _columns(self) -> list[GridColumn]:
         def included(sku: str) -> Cell:
-            return Cell(
-                quantity_text(self._answers.units(sku), self._questions[sku].unit),
-                "accent",
-                bold=True,
-                tips=(self._questions[sku].text,),
-            )
+            question, units = self._questions[sku], self._answers.units(sku)
+            return Cell(quantity_text(units, question.unit), "accent", bold=True, tips=(question.text,))
 
         return [
             GridColumn("sku", "SKU", str),
             GridColumn("name", "Name", lambda sku: name_of(self._session.store, sku), width=210),
             GridColumn("figure", "Stock figure", lambda sku: self._questions[sku].figure, numeric=True),
-            GridColumn(
-                "included",
-                "Included",
-                self._answers.units,
-                included,
-                numeric=True,
-                edit=self._type,
-            ),
+            GridColumn("included", "Included", self._answers.units, included, numeric=True, edit=self._type),
             GridColumn("deliveries", "Out of", self._deliveries, width=240),
         ]
 

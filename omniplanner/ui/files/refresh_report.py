@@ -79,7 +79,6 @@ class ChangesDialog(Dialog):
             GridColumn("detail", "Detail", lambda e: e.detail, lambda e: Cell(e.detail, tips=(e.detail,)), 280),
         ]
         self.table = Grid(columns, session.complain)
-        self.table.headings.setStretchLastSection(True)
         self.table.set_rows(list(_entries(report)))
         remarks = [
             label(

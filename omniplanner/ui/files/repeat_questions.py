@@ -46,19 +46,11 @@ class _OrderQuestions(Dialog, Generic[_Q]):
             *more,
         ]
         self.table = Grid(columns, lambda _: None)  # no cell can be typed in
-        self.table.headings.setStretchLastSection(True)
         heading, text, yes, no = words
         self.yes_button = button(yes, lambda: self._answer(True))
         self.no_button = button(no, lambda: self._answer(False))
-        super().__init__(
-            parent,
-            session.about_site(heading),
-            text,
-            column(
-                table_card(self.table),
-                row(label("The selected rows are:", "small"), self.yes_button, self.no_button, None),
-            ),
-        )
+        buttons = row(label("The selected rows are:", "small"), self.yes_button, self.no_button, None)
+        super().__init__(parent, session.about_site(heading), text, column(table_card(self.table), buttons))
         self.add_button("Later", 0).setDefault(True)
         self._show_questions()
         self.resize(860, 440)
@@ -90,15 +82,8 @@ class RepeatsDialog(_OrderQuestions[order_questions.RepeatQuestion]):
         listed = GridColumn(
             "listed", "In the files", lambda key: _shown(self._questions[key].listed), width=190
         )
-        super().__init__(
-            parent,
-            session,
-            words,
-            order_questions.possible_repeats,
-            order_questions.answer_repeats,
-            lambda each: each.own,
-            listed,
-        )
+        ask, answer = order_questions.possible_repeats, order_questions.answer_repeats
+        super().__init__(parent, session, words, ask, answer, lambda each: each.own, listed)
 
 
 class UnlistedDialog(_OrderQuestions[OpenOrder]):
@@ -110,14 +95,8 @@ class UnlistedDialog(_OrderQuestions[OpenOrder]):
             "Still coming",
             "Cancelled",
         )
-        super().__init__(
-            parent,
-            session,
-            words,
-            order_questions.unlisted_orders,
-            order_questions.answer_unlisted,
-            lambda order: order,
-        )
+        ask, answer = order_questions.unlisted_orders, order_questions.answer_unlisted
+        super().__init__(parent, session, words, ask, answer, lambda order: order)
 
 
 def _shown(order: OpenOrder) -> str:

@@ -6,8 +6,8 @@ from omniplanner.domain.network import online_site, site_terms
 from omniplanner.domain.problems import counted
 from omniplanner.domain.store import Store
 from omniplanner.ui.widgets.basic import Remark, column, label
-from omniplanner.ui.widgets.dialogs import Dialog
-from omniplanner.ui.widgets.grid_view import finish_typing
+from omniplanner.ui.widgets.dialogs import CheckedDialog
+from omniplanner.ui.widgets.forms import add_field
 from omniplanner.ui.widgets.page_parts import table_card
 from omniplanner.ui.widgets.site_grid import SiteGrid
 from omniplanner.workspace.chain import with_hub, with_site_answer
@@ -15,7 +15,7 @@ from omniplanner.workspace.chain import with_hub, with_site_answer
 _MOVES = "How and when do goods move to each site? Type over a value, such as Tue Fri for the days."
 
 
-class SitesDialog(Dialog):
+class SitesDialog(CheckedDialog):
     """What the files suggest is filled in. `store` has the answers as they stand."""
 
     def __init__(self, parent: QWidget, store: Store) -> None:
@@ -33,9 +33,7 @@ class SitesDialog(Dialog):
         for title, box in (("Suppliers deliver to", self.hub), ("Online orders ship from", self.online)):
             box.setAccessibleName(title)
             box.setMinimumWidth(320)
-            caption = label(title)
-            caption.setMinimumHeight(32)
-            form.addRow(caption, box)
+            add_field(form, title, box)
         super().__init__(
             parent,
             f"Your files have {counted(len(store.sites), 'site')}",
@@ -52,14 +50,8 @@ class SitesDialog(Dialog):
         self.hub.currentIndexChanged.connect(lambda: self._take(with_hub(self.store, self.hub.currentData())))
         self.setMinimumWidth(940)
 
-    def done(self, result: int) -> None:
-        if result:
-            self.error.say("")
-            finish_typing()
-            if self.error.text():
-                return
-            self.store = with_site_answer(self.store, self.online.currentData(), "ships_online", True)
-        super().done(result)
+    def take_answers(self) -> None:
+        self.store = with_site_answer(self.store, self.online.currentData(), "ships_online", True)
 
     def _take(self, store: Store, _: str = "") -> None:
         self.store = store

@@ -25,9 +25,8 @@ class InputsTab(ProductTab):
             GridColumn("value", "Value", self._text, self._value, 86, edit=self._edit),
             GridColumn("source", "Comes from", self._source, width=90, colour="muted"),
         ]
-        self.table = Grid(columns, session.complain, sortable=False)
+        self.table = Grid(columns, session.complain, "Inputs", sortable=False)
         self.table.setSelectionMode(Grid.SelectionMode.SingleSelection)
-        self.table.setAccessibleName("Inputs")
         self.setLayout(column(self.table, margins=(3, 0, 0, 0)))
         session.opened.connect(self._forget)
         session.store_changed.connect(self._check)

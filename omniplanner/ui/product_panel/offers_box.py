@@ -10,7 +10,7 @@ from omniplanner.domain.product import Product
 from omniplanner.planning.other_suppliers import Alternative
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import button, column, label, row
+from omniplanner.ui.widgets.basic import button, column, holder, label, row
 from omniplanner.workspace.offers import move_line
 
 
@@ -45,9 +45,7 @@ class OffersBox(QWidget):
             today = button("Buy there today", partial(self._move, sku, supplier, True), "link")
             today.setEnabled(other.product.orders_today)
             buttons = [today, button("Buy there from now on", for_good, "link")]
-        holder = QWidget()
-        holder.setLayout(column(*parts, row(*buttons, None, gap=16), gap=2))
-        return holder
+        return holder(column(*parts, row(*buttons, None, gap=16), gap=2))
 
     def _move(self, sku: str, supplier: str, only_today: bool) -> None:
         session = self._session

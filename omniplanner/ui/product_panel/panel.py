@@ -4,7 +4,7 @@ from collections.abc import Callable
 from enum import StrEnum
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget
 
 from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.units import quantity_text
@@ -12,7 +12,17 @@ from omniplanner.planning.plan import Line
 from omniplanner.ui.product_panel.tab import ProductTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import EmptyState, Remark, ShortLabel, Soon, column, label, restyle
+from omniplanner.ui.widgets.basic import (
+    EmptyState,
+    Remark,
+    ShortLabel,
+    Soon,
+    column,
+    holder,
+    label,
+    restyle,
+    stack,
+)
 
 _LONGEST_REMARKS = 330  # characters; the tooltip has them all
 
@@ -51,13 +61,10 @@ class ProductPanel(QFrame):
         self.tabs = QTabWidget()
         for tab in Tab:
             self.tabs.addTab(QScrollArea(widgetResizable=True), tab.value)
-        content = QWidget()
         head = column(self.name, self.about, 4, self.decision, 2, self.remarks, gap=2, margins=(13, 11, 13, 2))
-        content.setLayout(column(head, self.tabs, gap=0))
+        content = holder(column(head, self.tabs, gap=0))
         hint = "See how its order and split follow from its stock, what optimising gains, and all its inputs."
-        self._stack = QStackedWidget()
-        self._stack.addWidget(EmptyState("chart", "Select a product", hint))
-        self._stack.addWidget(content)
+        self._stack = stack(EmptyState("chart", "Select a product", hint), content)
         self.setLayout(column(self._stack, margins=(1, 1, 1, 3)))
         self._soon = Soon(self, self._refresh, 30)
         self.tabs.currentChanged.connect(self._follow_tab)
@@ -70,12 +77,12 @@ class ProductPanel(QFrame):
     @property
     def tab(self) -> ProductTab:
         """The one in front."""
-        tab, holder = self._in_front, self.tabs.currentWidget()
+        tab, scroll = self._in_front, self.tabs.currentWidget()
         if tab not in self._built:
-            assert isinstance(holder, QScrollArea)
+            assert isinstance(scroll, QScrollArea)
             self._built[tab] = self._build(tab)
             self._built[tab].setObjectName("page")
-            holder.setWidget(self._built[tab])
+            scroll.setWidget(self._built[tab])
         return self._built[tab]
 
     def show_product(self, sku: str | None) -> None:

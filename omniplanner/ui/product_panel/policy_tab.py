@@ -15,7 +15,7 @@ from omniplanner.solvers.results import Comparison, Policy, PolicyDay
 from omniplanner.ui.product_panel.tab import ComputedTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import Part, Remark, column, label
+from omniplanner.ui.widgets.basic import Grow, Part, Remark, column, label
 from omniplanner.ui.widgets.plot import Plot
 
 ROLES = ("contrast", "accent")  # the heuristic's colour, and the exact policy's
@@ -69,11 +69,8 @@ class PolicyTab(ComputedTab):
         return " ".join(f"{self.product.sku} {self.product.labels.name}".split())
 
     def lay_out(self, *parts: Part) -> None:
-        layout = column(*parts, self.note, gap=6, margins=(13, 8, 10, 6))
-        for part in parts:
-            if isinstance(part, Plot):
-                layout.setStretchFactor(part, part.canvas.minimumHeight())
-        self.content.setLayout(layout)
+        grown = (Grow(each, each.canvas.minimumHeight()) if isinstance(each, Plot) else each for each in parts)
+        self.content.setLayout(column(*grown, self.note, gap=6, margins=(13, 8, 10, 6)))
 
     def obstacle(self, product: Product) -> tuple[str, str] | None:
         if product.discontinued:

@@ -1,15 +1,13 @@
 """The selected product's coming year, and its past sales per channel with the days left out."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import partial
 
-from PySide6.QtWidgets import QComboBox, QStackedWidget, QWidget
-
 from omniplanner.domain.calendar import day_and_month
 from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.layers import Source
 from omniplanner.domain.problems import counted
 from omniplanner.domain.progress import Progress
@@ -23,7 +21,19 @@ from omniplanner.ui.product_panel.tab import ProductTab
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import EmptyState, Remark, button, column, label, row
+from omniplanner.ui.widgets.basic import (
+    EmptyState,
+    Grow,
+    Part,
+    Remark,
+    button,
+    choice_box,
+    column,
+    holder,
+    label,
+    row,
+    stack,
+)
 from omniplanner.ui.widgets.dated_plot import DatedPlot
 
 _TITLES = {"store": "In the store", "online": "Online"}
@@ -66,10 +76,8 @@ class SalesTab(ProductTab):
         self._basis: object = None
         self._channels: list[_Channel] = []
         self._coming: ComingWeeks | None = None
-        self.period = QComboBox()
-        self.period.setAccessibleName("Period")
+        self.period = choice_box([_COMING, *_PERIODS], "Period")
         self.period.setProperty("kind", "compact")
-        self.period.addItems([_COMING, *_PERIODS])
         self.period.currentIndexChanged.connect(lambda: self._draw())
         self.until = label(kind="small")
         self.plots = {name: DatedPlot(session, title, "Units", 84) for name, title in _TITLES.items()}
@@ -81,38 +89,21 @@ class SalesTab(ProductTab):
         self.similar, self.borrow = (button("Name a similar product…", self._name_similar) for _ in range(2))
         self.add_sales = button("Add sales…", add_files)
         self.notice = EmptyState("chart", "", "", self.add_sales, self.similar, self.first_season)
-        self.content = QWidget()
-        layout = column(row(self.until, None, self.period), gap=3, margins=(13, 6, 10, 6))
-        layout.addWidget(self.coming_plot, 1)
-        layout.addWidget(self.coming_note)
+        parts: list[Part] = [row(self.until, None, self.period), Grow(self.coming_plot), self.coming_note]
         for name in _TITLES:
-            layout.addWidget(self.plots[name], 1)
-            layout.addWidget(self.notes[name])
-        layout.addWidget(self.basis_note)
-        layout.addLayout(row(self.season, self.borrow, None))
-        self.content.setLayout(layout)
-        self._stack = QStackedWidget()
-        self._stack.addWidget(self.notice)
-        self._stack.addWidget(self.content)
+            parts += Grow(self.plots[name]), self.notes[name]
+        parts += self.basis_note, row(self.season, self.borrow, None)
+        self.content = holder(column(*parts, gap=3, margins=(13, 6, 10, 6)))
+        self._stack = stack(self.notice, self.content)
         self.setLayout(column(self._stack))
-        self.similar.hide()
-        self.add_sales.hide()
-        self.first_season.hide()
+        self._show_notice()
         session.opened.connect(lambda: session.jobs.cancel(Lane.SALES))
 
     def show_product(self, sku: str) -> None:
         session, store = self.session, self.session.store
         self._sku = sku
-        basis: tuple[object, ...]
-        basis = (
-            sku,
-            session.today,
-            store.site.sales,
-            store.catalogue.events,
-            store.products[sku],
-            store.site.estimates.get(sku),
-        )
-        basis += (session.layers.lookup(sku, "season"),)
+        own = store.products[sku], store.site.estimates.get(sku), session.layers.lookup(sku, "season")
+        basis = sku, session.today, store.site.sales, store.catalogue.events, own
         if basis != self._basis or not (self._shown == sku or session.jobs.busy(Lane.SALES)):
             self._basis, self._shown = basis, ""
             work = partial(_content, store, sku, session.today)
@@ -121,9 +112,13 @@ class SalesTab(ProductTab):
     def _fail(self, message: str) -> None:
         self._shown = self._sku
         self.notice.say("Nothing to show", message)
-        self.similar.hide()
-        self.add_sales.hide()
-        self.first_season.hide()
+        self._show_notice()
+
+    def _show_notice(self, add_sales: bool = False, similar: bool = False, season: bool = False) -> None:
+        """With those of its buttons that are asked for."""
+        self.add_sales.setVisible(add_sales)
+        self.similar.setVisible(similar)
+        self.first_season.setVisible(season)
         self._stack.setCurrentWidget(self.notice)
 
     def _display(self, content: tuple[list[_Channel], ComingWeeks | None]) -> None:
@@ -183,10 +178,8 @@ class SalesTab(ProductTab):
         else:
             how = "A new product can borrow the demand of a similar one, until it has sales of its own."
             self.notice.say("No sales of this product yet", basis or f"Nothing is ordered for it. {how}")
-        self.add_sales.setVisible(self.session.store.site.sales is None)
-        self.similar.setVisible(not self._given())
-        self.first_season.setVisible(self._coming is not None and bool(self._given()))
-        self._stack.setCurrentWidget(self.notice)
+        given = bool(self._given())
+        self._show_notice(self.session.store.site.sales is None, not given, given and self._coming is not None)
 
     def _given(self) -> list[str]:
         """The demand columns whose values win over any estimate."""
@@ -220,11 +213,8 @@ def _days(span: LeftOut) -> int:
 
 
 def _left_out(spans: tuple[LeftOut, ...], today: date) -> str:
-    by_reason = defaultdict(list)
-    for span in spans:
-        by_reason[span.reason].append(span)
     parts = []
-    for reason, each in by_reason.items():
+    for reason, each in grouped((span.reason, span) for span in spans).items():
         when = counted(sum(map(_days, each)), "day")
         if len(each) <= _SPANS_NAMED:
             when = ", ".join(_dates(span, (today - each[0].first).days > 300) for span in each)

@@ -13,6 +13,7 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import input_cells
+from omniplanner.ui.widgets.basic import choice_box
 from omniplanner.ui.widgets.forms import Form
 from omniplanner.ui.widgets.theme import colour
 
@@ -54,11 +55,8 @@ class SeasonBars(QWidget):
         first, last = (min(max(int(12 * point.x() / self.width()), 0), 11) for point in (start, end))
         for month in range(min(first, last), max(first, last) + 1):
             if month != first or first == last:
-                y = (
-                    end.y()
-                    if first == last
-                    else start.y() + (end.y() - start.y()) * (month - first) / (last - first)
-                )
+                along = 1 if first == last else (month - first) / (last - first)
+                y = start.y() + (end.y() - start.y()) * along
                 share = (self.height() - _LABEL - y) / (self.height() - 2 * _LABEL)
                 self.weights[month] = round(min(max(share, 0), 1) * self._top, 1)
         self._last = end
@@ -83,10 +81,9 @@ class SeasonBars(QWidget):
 def ask_season(parent: QWidget, session: Session, sku: str, used: Sequence[float]) -> None:
     """`used` is the season that the plan has now, which is where the manager starts from."""
     column, groups = PRODUCT_COLUMNS["season"], _groups(session, sku)
-    bars, which = SeasonBars(), QComboBox()
+    bars, which = SeasonBars(), choice_box(groups)
     typed = QLineEdit(input_cells.edit_text(session, "season", sku) or column.show(_rounded(used)))
     which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    which.addItems(list(groups))
 
     def follow_text() -> None:
         with suppress(UserError):  # it is half typed

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.basic import EmptyState, Soon, column
+from omniplanner.ui.widgets.basic import EmptyState, Soon, column, stack
 
 _QUICK_MS = 200  # a result that comes this soon replaces the last one without a blank in between
 _SLOW_MS = 2500
@@ -35,9 +35,7 @@ class ComputedTab(ProductTab):
         super().__init__(session)
         self.content = QWidget()
         self.notice = EmptyState("chart")
-        self._stack = QStackedWidget()
-        self._stack.addWidget(self.notice)
-        self._stack.addWidget(self.content)
+        self._stack = stack(self.notice, self.content)
         self.setLayout(column(self._stack))
         self._basis: object = None
         self._job: Progress | None = None

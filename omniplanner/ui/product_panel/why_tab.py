@@ -24,7 +24,7 @@ from omniplanner.ui.product_panel.tab import ComputedTab
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import Soon, button, column, label, row
+from omniplanner.ui.widgets.basic import Grow, Soon, button, column, label, row
 from omniplanner.ui.widgets.dated_plot import DatedPlot
 
 _Found = tuple[Why, Projection, list[Alternative]]
@@ -52,28 +52,13 @@ class WhyTab(ComputedTab):
         self.losses = DatedPlot(session, "Waste and lost sales", "Units", 70)
         self.losses.y_axis.whole = False
         self.offers = OffersBox(session)
-        heading = row(self.what_if)
-        heading.insertWidget(0, self.lead, 1)
+        heading = row(Grow(self.lead), self.what_if)
         heading.setAlignment(self.what_if, Qt.AlignmentFlag.AlignTop)
-        parts = (
-            heading,
-            self.order,
-            self.offers,
-            3,
-            self.waste,
-            self.demand,
-            3,
-            self.ahead,
-            self.pending,
-            3,
-            self.plot,
-            self.losses,
-        )
+        words = heading, self.order, self.offers, 3, self.waste, self.demand, 3, self.ahead, self.pending
         self.waste.setContentsMargins(0, 0, 0, 5)
         self._split_heading = label("The split", "strong")
-        layout = column(*parts, 3, self._split_heading, self.split, gap=2, margins=(13, 6, 10, 6))
-        layout.setStretchFactor(self.plot, 1)
-        self.content.setLayout(layout)
+        below = Grow(self.plot), self.losses, 3, self._split_heading, self.split
+        self.content.setLayout(column(*words, 3, *below, gap=2, margins=(13, 6, 10, 6)))
         self._admit = Soon(self, lambda: self.pending.setVisible(session.jobs.busy(Lane.WHY)), 600)
         self._sku = ""
 

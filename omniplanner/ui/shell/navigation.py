@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QStackedWidget, QToolButton, QWidget
 
 from omniplanner.ui.pages import Page
-from omniplanner.ui.widgets.basic import Tint, column, frame, row
+from omniplanner.ui.widgets.basic import Grow, Tint, column, frame, row
 from omniplanner.ui.widgets.page_parts import TabbedPage
 
 _ICONS = {
@@ -35,9 +35,7 @@ class Pages(QWidget):
         self._stack = QStackedWidget()
         self._top, self._foot = column(gap=4), column(gap=4)
         rail = frame("rail", column(self._top, None, self._foot, margins=(5, 10, 6, 8)))
-        beside = column(notices, gap=0)
-        beside.addWidget(self._stack, 1)
-        self.setLayout(row(rail, beside, gap=0))
+        self.setLayout(row(rail, column(notices, Grow(self._stack), gap=0), gap=0))
         for page in Page:
             self._add(page)
 

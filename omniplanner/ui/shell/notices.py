@@ -63,29 +63,24 @@ class Notices(QWidget):
         self.refreshed.set_tone("warning" if report and report.needs_a_look else "done")
         self.refreshed.say(self._refresher.summary)
         self.unclear.say(
-            f"For {counted(unclear, 'product')} it is unclear whether the stock figure "
-            "includes a "
-            "delivery. Until you answer, the delivery counts on top of it."
-            if unclear
-            else ""
+            f"For {counted(unclear, 'product')} it is unclear whether the stock figure includes a delivery. "
+            "Until you answer, the delivery counts on top of it.",
+            when=unclear,
         )
         doubts = sum(len(order_questions.possible_repeats(shop)) for shop in shops)
         self.repeats.say(
-            f"{counted(doubts, 'order')} in your files may be the same as yours. Until you answer, both count."
-            if doubts
-            else ""
+            f"{counted(doubts, 'order')} in your files may be the same as yours. Until you answer, both count.",
+            when=doubts,
         )
         dropped = sum(len(order_questions.unlisted_orders(shop)) for shop in shops)
         self.unlisted.say(
             f"Your files do not list {counted(dropped, 'open order')} of yours. Until you answer, the plan "
-            "counts on those units."
-            if dropped
-            else ""
+            "counts on those units.",
+            when=dropped,
         )
         self.guessed.say(
-            "Demand is one guess for the whole store, so these orders are rough. Add an export of your sales."
-            if all(shop.demand_is_guessed for shop in shops)
-            else ""
+            "Demand is one guess for the whole store, so these orders are rough. Add an export of your sales.",
+            when=all(shop.demand_is_guessed for shop in shops),
         )
         self._follow_stock(min(shops, key=lambda shop: shop.site.counted_at or datetime.max))
         if store.problems is not self._read and (store.problems or self._read):

@@ -10,7 +10,7 @@ from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.files.open_store import Opener
 from omniplanner.ui.state import preferences
 from omniplanner.ui.widgets import formats, icons
-from omniplanner.ui.widgets.basic import ShortLabel, Tint, button, column, frame, label, restyle, row
+from omniplanner.ui.widgets.basic import ShortLabel, Tint, button, column, frame, holder, label, restyle, row
 
 _WIDTH = 640
 _RECENT = 3
@@ -29,26 +29,15 @@ class Welcome(QWidget):
         self.template_button = button("Get a template…", exporter.save_template)
         self._drop = frame("drop", self._invitation())
         self._recent = column(gap=0)
-        middle = QWidget()
-        middle.setFixedWidth(_WIDTH)
-        middle.setLayout(
-            column(
-                logo,
-                label("Plan today’s orders and shelves", "hero", centred=True),
-                label("One stock, for your walk-in and online customers.", "lead", centred=True),
-                12,
-                self._drop,
-                row(
-                    _offer("Just looking?", "See a finished plan for an invented shop.", self.sample_button),
-                    _offer(
-                        "No spreadsheet yet?", "Fill in a workbook that explains itself.", self.template_button
-                    ),
-                    gap=12,
-                ),
-                self._recent,
-                gap=10,
-            )
+        offers = row(
+            _offer("Just looking?", "See a finished plan for an invented shop.", self.sample_button),
+            _offer("No spreadsheet yet?", "Fill in a workbook that explains itself.", self.template_button),
+            gap=12,
         )
+        heading = label("Plan today’s orders and shelves", "hero", centred=True)
+        lead = label("One stock, for your walk-in and online customers.", "lead", centred=True)
+        middle = holder(column(logo, heading, lead, 12, self._drop, offers, self._recent, gap=10))
+        middle.setFixedWidth(_WIDTH)
         self.setLayout(column(None, row(None, middle, None), None, margins=(16, 8, 16, 24)))
 
     def highlight(self, active: bool) -> None:
@@ -66,10 +55,8 @@ class Welcome(QWidget):
             link = button(formats.caption(name), partial(self._opener.open_files, files), "link")
             lead = label("" if index else "Recent", "small")
             lead.setFixedWidth(48)
-            entry = QWidget()
             place = ShortLabel(str(files[0].parent), "small")
-            entry.setLayout(row(lead, link, place, None, margins=(18, 0 if index else 6, 0, 0)))
-            self._recent.addWidget(entry)
+            self._recent.addWidget(holder(row(lead, link, place, None, margins=(18, 0 if index else 6, 0, 0))))
 
     def _invitation(self) -> QVBoxLayout:
         picture = label(centred=True)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QMimeData, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QWidget
 
 from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.files.open_store import Opener
@@ -21,7 +21,7 @@ from omniplanner.ui.state.optimising import Reoptimiser
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.state.undo_warning import UndoneOrders
 from omniplanner.ui.widgets import dialogs
-from omniplanner.ui.widgets.basic import ShortLabel
+from omniplanner.ui.widgets.basic import ShortLabel, stack
 from omniplanner.ui.widgets.grid_view import finish_typing
 from omniplanner.ui.widgets.message_bar import MessageBar
 
@@ -47,7 +47,7 @@ class MainWindow(QMainWindow):
         self.menus = Menus(
             self, session, self.opener, self.exporter, self.pages, self.plan_page, self.activity.cancel_action
         )
-        self._screens = QStackedWidget()
+        self._screens = stack(self.welcome, self.pages)
         self._lay_out()
         self.messages = MessageBar(self, self.plan_page.problems)
         UndoneOrders(session)
@@ -127,8 +127,6 @@ class MainWindow(QMainWindow):
         return not writing or dialogs.confirm(self, "A file is still being written", text, "Close anyway")
 
     def _lay_out(self) -> None:
-        self._screens.addWidget(self.welcome)
-        self._screens.addWidget(self.pages)
         self.setCentralWidget(self._screens)
         self.setAcceptDrops(True)
         bar = self.statusBar()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtWidgets import QComboBox, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from omniplanner.domain.grouping import grouped
 from omniplanner.domain.layers import supplier_key
@@ -17,7 +17,17 @@ from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.what_if.forms import TargetForm, TermsForm, WhatIfForm
 from omniplanner.ui.what_if.outcome import WhatIfOutcome
-from omniplanner.ui.widgets.basic import EmptyState, Remark, button, column, frame, row
+from omniplanner.ui.widgets.basic import (
+    EmptyState,
+    Remark,
+    button,
+    choice_box,
+    column,
+    frame,
+    holder,
+    row,
+    stack,
+)
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.job_progress import Waiting
 from omniplanner.workspace.markdowns import accept_at
@@ -57,9 +67,7 @@ class WhatIfDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session, selected: Sequence[str], target: bool) -> None:
         self._session, self._scopes = session, _scopes(session, selected)
         self._found: WhatIf | PriceTrial | None = None
-        self.scope = QComboBox()
-        self.scope.setAccessibleName("Products")
-        self.scope.addItems([scope.title for scope in self._scopes])
+        self.scope = choice_box((scope.title for scope in self._scopes), "Products")
         self.scope.view().setMinimumWidth(380)
         self.terms, self.target, self.tabs = TermsForm(), TargetForm(), QTabWidget()
         self.tabs.addTab(self.terms, "Other terms")
@@ -69,7 +77,7 @@ class WhatIfDialog(Dialog):
         self.compare_button = button("Compare", self.compare, "primary")
         self.notice, self.outcome = EmptyState("chart"), WhatIfOutcome(session)
         self.waiting = Waiting(session.jobs, "The first time on a computer takes a minute or two.")
-        self._stack = QStackedWidget()
+        self._stack = stack(self.notice, self.waiting, self.outcome)
         text = (
             "See profit, stock and service beside today’s, both optimised. Nothing changes until you adopt it."
         )
@@ -78,14 +86,9 @@ class WhatIfDialog(Dialog):
         self.adopt_button = self.add_button("Adopt this", 1)
         self.compare_button.setDefault(True)
         self.scope.currentIndexChanged.connect(self._choose)
-        for signal in (
-            self.terms.changed,
-            self.target.changed,
-            self.tabs.currentChanged,
-            self.waiting.cancelled,
-        ):
+        typing = self.terms.changed, self.target.changed
+        for signal in (*typing, self.tabs.currentChanged, self.waiting.cancelled, session.store_changed):
             signal.connect(self._reset)
-        session.store_changed.connect(self._reset)
         session.opened.connect(self.reject)
         self.accepted.connect(self._adopt)
         self.finished.connect(self.waiting.drop)
@@ -124,15 +127,11 @@ class WhatIfDialog(Dialog):
         return self.target if self.tabs.currentIndex() else self.terms
 
     def _lay_out(self) -> QWidget:
-        asking, body = QWidget(), QWidget()
+        asking = holder(column(self.scope, self.tabs, self.error, self.compare_button))
         asking.setFixedWidth(310)
-        asking.setLayout(column(self.scope, self.tabs, self.error, self.compare_button))
-        for part in (self.notice, self.waiting, self.outcome):
-            self._stack.addWidget(part)
         card = frame("card", column(self._stack, margins=(16, 14, 14, 8)))
         card.setMinimumSize(520, min(470, card.screen().availableGeometry().height() - 210))
-        body.setLayout(row(asking, card, gap=20))
-        return body
+        return holder(row(asking, card, gap=20))
 
     def _choose(self) -> None:
         products = self._session.store.products

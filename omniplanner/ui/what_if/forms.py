@@ -6,7 +6,7 @@ from datetime import date
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from omniplanner.domain.batches import shelf_lives
 from omniplanner.domain.calendar import WEEKDAY_NAMES
@@ -19,7 +19,8 @@ from omniplanner.planning.explaining.what_if import EXACT, Scaled, WhatIf, what_
 from omniplanner.planning.markdowns.trial import PriceTrial, try_price
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.basic import column, label
+from omniplanner.ui.widgets.basic import choice_box, column, label
+from omniplanner.ui.widgets.forms import add_field
 from omniplanner.workspace.edits import column_for
 
 Work = Callable[[Progress], tuple[WhatIf | PriceTrial, str]]  # gives the outcome, and a sentence on it
@@ -56,15 +57,9 @@ class WhatIfForm(QWidget):
         self.fields = {key: QLineEdit() for key in titles}
         self.form = QFormLayout(horizontalSpacing=12, verticalSpacing=6)
         for key, field in self.fields.items():
-            self.add_row(titles[key], field)
+            add_field(self.form, titles[key], field)
             field.textChanged.connect(self.changed)
         self.setLayout(column(self.form, label(hint, "small", wrap=True), None, margins=(0, 10, 0, 0)))
-
-    def add_row(self, title: str, field: QWidget) -> None:
-        name = label(title)
-        name.setMinimumHeight(32)  # a field's, so that their texts line up
-        name.setBuddy(field)
-        self.form.addRow(name, field)
 
     @property
     def filled(self) -> dict[str, str]:
@@ -123,10 +118,9 @@ class TargetForm(WhatIfForm):
         super().__init__({"store": "In the store", "online": "Online"}, hint)
         for field in self.fields.values():
             field.setPlaceholderText("such as 98%")
-        self.measure = QComboBox()
-        self.measure.addItems(list(_MEASURES))
+        self.measure = choice_box(_MEASURES)
         self.measure.currentIndexChanged.connect(self.changed)
-        self.add_row("Measure", self.measure)
+        add_field(self.form, "Measure", self.measure)
 
     def work(self, store: Store, today: date, skus: Sequence[str]) -> Work:
         targets = {name: _percentage("The target", text.rstrip("% ")) for name, text in self.filled.items()}

@@ -13,10 +13,9 @@ from omniplanner.planning.markdowns.trial import PriceTrial
 from omniplanner.ui.product_panel.policy_tab import SideBySide
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import column, label
+from omniplanner.ui.widgets.basic import Grow, column, label
 from omniplanner.ui.widgets.grid import Cell, GridColumn
-from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import follow_currency
+from omniplanner.ui.widgets.page_parts import SessionGrid
 
 _SERVICES = {
     "fill_rate": "demand met",
@@ -37,14 +36,9 @@ class WhatIfOutcome(QWidget):
             self._change_column("weekly_profit", "Profit a week"),
             self._change_column("stock_value", "Stock at cost"),
         ]
-        self.table = Grid(columns, session.complain)
-        follow_currency(self.table, session)
-        self.table.setAccessibleName("The change for each product")
+        self.table = SessionGrid(session, columns, "The change for each product")
         self.table.setMinimumHeight(90)
-        layout = column(self.sentence, self.figures, self.notes, gap=8)
-        layout.addWidget(self.table, 100)
-        layout.addStretch(1)
-        self.setLayout(layout)
+        self.setLayout(column(self.sentence, self.figures, self.notes, Grow(self.table, 100), None, gap=8))
 
     def present(self, outcome: WhatIf, sentence: str) -> None:
         self.table.clear()

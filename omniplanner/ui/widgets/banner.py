@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from PySide6.QtWidgets import QFrame
 
-from omniplanner.ui.widgets.basic import Tint, button, icon_button, label, restyle, row
+from omniplanner.ui.widgets.basic import Grow, Tint, button, icon_button, label, restyle, row
 
 _CALM = ("done", "note")
 
@@ -21,8 +21,7 @@ class Banner(QFrame):
         self.set_tone(tone)
         self.text = label(wrap=True)
         self.buttons = {caption: button(caption, call, "link") for caption, call in actions.items()}
-        line = row(picture, *self.buttons.values(), margins=(14, 4, 14, 4))
-        line.insertWidget(1, self.text, 1)
+        line = row(picture, Grow(self.text), *self.buttons.values(), margins=(14, 4, 14, 4))
         if closable:
             line.addWidget(icon_button("close", "Close this message", self.hide))
         self.setLayout(line)
@@ -32,8 +31,9 @@ class Banner(QFrame):
         restyle(self, "tone", tone)
         self._tint.show(tone, "accent" if tone in _CALM else tone)
 
-    def say(self, text: str) -> None:
-        """No text hides it. Once it was closed, only other words bring it back."""
+    def say(self, text: str, when: object = True) -> None:
+        """It hides without text, or unless `when` holds. Once it was closed, only other words bring it back."""
+        text = text if when else ""
         if text != self.text.text():
             self.text.setText(text)
             self.setVisible(bool(text))

@@ -1,19 +1,21 @@
 """The small parts that every page is made of. None of them takes text for markup."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import QObject, QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QIcon, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QBoxLayout,
+    QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
     QPushButton,
     QSizePolicy,
+    QStackedWidget,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -23,8 +25,17 @@ from omniplanner.ui.widgets import formats, icons
 from omniplanner.ui.widgets.theme import colour, theme
 
 Box = TypeVar("Box", bound=QBoxLayout)
-Part = QWidget | QLayout | int | None  # a number is a gap; None takes up the spare room
 Margins = tuple[int, int, int, int]  # left, top, right, bottom
+
+
+class Grow(NamedTuple):
+    """A part of a row or column that takes the spare room. Several divide it by their shares."""
+
+    part: QWidget | QLayout
+    share: int = 1
+
+
+Part = QWidget | QLayout | Grow | int | None  # a number is a gap; None takes up the spare room
 
 
 def row(*parts: Part, gap: int = 8, margins: Margins = (0, 0, 0, 0)) -> QHBoxLayout:
@@ -38,16 +49,32 @@ def column(*parts: Part, gap: int = 8, margins: Margins = (0, 0, 0, 0)) -> QVBox
 def _filled(box: Box, parts: tuple[Part, ...], gap: int, margins: Margins) -> Box:
     box.setSpacing(gap)
     box.setContentsMargins(*margins)
-    for part in parts:
+    for each in parts:
+        part, share = each if isinstance(each, Grow) else (each, 0)
         if part is None:
             box.addStretch(1)
         elif isinstance(part, int):
             box.addSpacing(part)
         elif isinstance(part, QLayout):
-            box.addLayout(part)
+            box.addLayout(part, share)
         else:
-            box.addWidget(part)
+            box.addWidget(part, share)
     return box
+
+
+def holder(layout: QLayout) -> QWidget:
+    """A layout as one widget, which can be hidden or stacked."""
+    result = QWidget()
+    result.setLayout(layout)
+    return result
+
+
+def stack(*parts: QWidget) -> QStackedWidget:
+    """It shows one of them at a time, starting with the first."""
+    result = QStackedWidget()
+    for part in parts:
+        result.addWidget(part)
+    return result
 
 
 def label(text: str = "", kind: str = "", wrap: bool = False, centred: bool = False) -> QLabel:
@@ -56,6 +83,22 @@ def label(text: str = "", kind: str = "", wrap: bool = False, centred: bool = Fa
     result.setProperty("kind", kind)
     if centred:
         result.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    return result
+
+
+def footnote(text: str = "") -> QLabel:
+    """Small print under a card's table."""
+    result = label(text, "small", wrap=True)
+    result.setContentsMargins(10, 6, 10, 4)
+    return result
+
+
+def choice_box(choices: Iterable[str], name: str = "", chosen: str = "") -> QComboBox:
+    """`name` is for screen readers, where no label gives it."""
+    result = QComboBox()
+    result.setAccessibleName(name)
+    result.addItems(list(choices))
+    result.setCurrentText(chosen)
     return result
 
 
@@ -188,14 +231,10 @@ class Figure(QWidget):
 
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.name, self.value, self.remark = (
-            ShortLabel(name, "small"),
-            label("", "title"),
-            ShortLabel("", "small"),
-        )
+        self.name, self.remark = ShortLabel(name, "small"), ShortLabel("", "small")
+        self.value = label("", "title")
         self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        beside = row(self.value)
-        beside.addLayout(column(5, self.remark, gap=0), 1)
+        beside = row(self.value, Grow(column(5, self.remark, gap=0)))
         self.setLayout(column(self.name, beside, gap=0))
 
     def set(self, value: str, remark: str = "") -> None:

@@ -6,8 +6,10 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QPushButton, QWidget
 
+from omniplanner.domain.problems import UserError
 from omniplanner.ui.state import folders, preferences
-from omniplanner.ui.widgets.basic import Part, button, column, label, row
+from omniplanner.ui.widgets.basic import Part, Remark, button, column, label, row
+from omniplanner.ui.widgets.grid_view import finish_typing
 
 # The kinds of file that `ask_files` offers.
 _PATTERNS = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt *.gz *.zip"
@@ -44,6 +46,34 @@ class Dialog(QDialog):
         if primary:
             added.setFocus()
         return added
+
+
+class CheckedDialog(Dialog):
+    """It stays open while what was typed is refused, with the reason in `error`, so nothing typed is lost.
+
+    Place `error` among the parts, have any grid complain to it, and write `take_answers`.
+    """
+
+    error: Remark
+
+    def take_answers(self) -> None:
+        """Act on the answers, as the dialog is accepted. Raises `UserError` to refuse them."""
+        raise NotImplementedError
+
+    def complain(self, text: str) -> None:
+        self.error.say(text)
+
+    def done(self, result: int) -> None:
+        if result:
+            self.error.say("")
+            finish_typing()
+            try:
+                if not self.error.text():
+                    self.take_answers()
+            except UserError as error:
+                self.complain(str(error))
+        if not (result and self.error.text()):
+            super().done(result)
 
 
 def confirm(parent: QWidget, heading: str, text: str, go_on: str) -> bool:

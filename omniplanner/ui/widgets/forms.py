@@ -1,10 +1,10 @@
 """Dialogs that ask for a few values, and stay open until those are taken."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import Any
 
-from PySide6.QtCore import QDate, QLocale, QStringListModel, Qt
+from PySide6.QtCore import QDate, QLocale, Qt
 from PySide6.QtGui import QTextCharFormat
 from PySide6.QtWidgets import (
     QCalendarWidget,
@@ -20,10 +20,11 @@ from PySide6.QtWidgets import (
 from omniplanner.domain.columns import Column
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Store
+from omniplanner.domain.units import total_words
 from omniplanner.ui.widgets import input_cells
-from omniplanner.ui.widgets.basic import Part, Remark, Tint, button, label
-from omniplanner.ui.widgets.dialogs import Dialog
-from omniplanner.ui.widgets.grid_view import Grid, finish_typing
+from omniplanner.ui.widgets.basic import Part, Remark, Tint, label
+from omniplanner.ui.widgets.dialogs import CheckedDialog
+from omniplanner.ui.widgets.grid_view import Grid
 
 _NO_PRODUCT_CHOSEN = ProblemKind.of(
     "no_product_chosen", "Choose a product: type its SKU or a part of its name, then pick it from the list."
@@ -34,8 +35,8 @@ _ROWS_CHANGED = ProblemKind.of(
 )
 
 
-class Form(Dialog):
-    """`apply` acts on the answers. A `UserError` from it shows in the dialog, so nothing typed is lost."""
+class Form(CheckedDialog):
+    """Titled fields and any parts, with a button named `verb`, which calls `apply`."""
 
     def __init__(
         self,
@@ -48,40 +49,41 @@ class Form(Dialog):
         *parts: Part,
     ) -> None:
         self.fields, self._apply = fields, apply
-        self.objection = Remark("error")
+        self.error = Remark("error")
         form = QFormLayout(horizontalSpacing=14, verticalSpacing=8)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for name, field in fields.items():
-            title = label(name)
-            title.setMinimumHeight(32)  # level with its field
-            title.setBuddy(field)
-            form.addRow(title, field)
-        super().__init__(parent.window(), heading, text, *([form] if fields else []), *parts, self.objection)
+            add_field(form, name, field)
+        super().__init__(parent.window(), heading, text, *([form] if fields else []), *parts, self.error)
         self.add_button("Go back", 0)
-        self.confirm_button = button(verb, self._confirm, "primary")
-        self.buttons.addWidget(self.confirm_button)
-        self.confirm_button.setDefault(True)
+        self.confirm_button = self.add_button(verb, 1, primary=True)
         next(iter(fields.values()), self.confirm_button).setFocus()
 
     def complain(self, text: str) -> None:
-        self.objection.say(text)
+        super().complain(text)
         self.fit()
 
     def fit(self) -> None:
         """Make room after a part has appeared."""
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
-    def _confirm(self) -> None:
-        self.objection.hide()
-        finish_typing()
-        if not self.objection.isHidden():  # the form's grid refused what was being typed
-            return
-        try:
-            self._apply()
-        except UserError as error:
-            self.complain(str(error))
-            return
-        self.accept()
+    def take_answers(self) -> None:
+        self._apply()
+
+
+def add_field(form: QFormLayout, name: str, field: QWidget) -> None:
+    title = label(name)
+    title.setMinimumHeight(32)  # level with its field
+    title.setBuddy(field)
+    form.addRow(title, field)
+
+
+def suggest(field: QLineEdit, texts: Iterable[str]) -> None:
+    """Offer those of `texts` that contain what is being typed."""
+    completer = QCompleter(list(texts), field)
+    completer.setFilterMode(Qt.MatchFlag.MatchContains)
+    completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+    field.setCompleter(completer)
 
 
 class DateField(QDateEdit):
@@ -108,10 +110,7 @@ class ProductField(QLineEdit):
         self._store = store
         names = ((sku, name_of(store, sku)) for sku in store.products)
         self._skus = {f"{sku}  ·  {name}" if name and name != sku else sku: sku for sku, name in names}
-        completer = QCompleter(QStringListModel(list(self._skus), self), self)
-        completer.setFilterMode(Qt.MatchFlag.MatchContains)
-        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-        self.setCompleter(completer)
+        suggest(self, self._skus)
 
     @property
     def sku(self) -> str:
@@ -131,6 +130,11 @@ class ProductField(QLineEdit):
 def name_of(store: Store, sku: str) -> str:
     given = store.products.get(sku)
     return str(given.typed.get("name") or given.read.get("name", "")) if given else ""
+
+
+def units_in_all(store: Store, quantities: Iterable[tuple[str, float]]) -> str:
+    """Such as `12 units and 3 kg`, from SKUs with their quantities."""
+    return total_words((quantity, store.catalogue.unit_of(sku)) for sku, quantity in quantities)
 
 
 def required(column: Column, text: str) -> Any:

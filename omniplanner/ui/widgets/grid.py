@@ -3,11 +3,12 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from typing import Any, Self
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
 from omniplanner.planning.natural import name_key, natural_key
+from omniplanner.planning.reporting.summary import Column
 from omniplanner.ui.widgets import formats
 
 Index = QModelIndex | QPersistentModelIndex
@@ -54,6 +55,11 @@ class GridColumn:
     show_total: Callable[[Any], str] = formats.number
     colour: str = "text"  # of the default cell
     money: bool = False  # its heading carries the currency
+
+    @classmethod
+    def of(cls, column: Column, value: Callable[[Any], Any], cell: Callable[[Any], Cell], **rest: Any) -> Self:
+        """For one of the store's inputs, which gives the key, the title and the help."""
+        return cls(column.key, column.title, value, cell, help=column.help, **rest)
 
     @property
     def keeps_end(self) -> bool:

@@ -39,9 +39,14 @@ class Grid(QTableView):
     rows_changed = Signal()
 
     def __init__(
-        self, columns: Sequence[GridColumn], complain: Callable[[str], None], sortable: bool = True
+        self,
+        columns: Sequence[GridColumn],
+        complain: Callable[[str], None],
+        name: str = "",
+        sortable: bool = True,
     ) -> None:
         super().__init__()
+        self.setAccessibleName(name)
         self._complain = complain
         self._given: Sequence[Any] = []
         self._postponed = False

@@ -20,12 +20,25 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from omniplanner.domain.units import quantity_text
 from omniplanner.planning.wording import currency_sign
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import EmptyState, Soon, Tint, button, column, frame, label, restyle, row
+from omniplanner.ui.widgets.basic import (
+    EmptyState,
+    Soon,
+    Tint,
+    button,
+    column,
+    frame,
+    holder,
+    label,
+    restyle,
+    row,
+)
 from omniplanner.ui.widgets.column_menu import ColumnMenu
 from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
+from omniplanner.ui.widgets.grid_groups import total_of
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 
 PAGE_MARGINS = (14, 10, 14, 10)
@@ -41,9 +54,7 @@ class TabbedPage(QWidget):
         self.tabs = QTabWidget()
         self._keys = list(tabs)
         for key, tab in tabs.items():
-            holder = QWidget()
-            holder.setLayout(column(tab, margins=(0, 10, 0, 0)))
-            self.tabs.addTab(holder, key.value)
+            self.tabs.addTab(holder(column(tab, margins=(0, 10, 0, 0))), key.value)
         heading = row(label(title, "title"), *beside_title, None, gap=16)
         self.setLayout(column(heading, self.tabs, gap=2, margins=PAGE_MARGINS))
 
@@ -60,6 +71,16 @@ class TabbedPage(QWidget):
 
     def retitle_tab(self, tab: StrEnum, title: str) -> None:
         self.tabs.setTabText(self._keys.index(tab), title)
+
+
+class SessionGrid(Grid):
+    """A grid that complains to the session, and has the store's currency in its headings of money."""
+
+    def __init__(
+        self, session: Session, columns: Sequence[GridColumn], name: str, sortable: bool = True
+    ) -> None:
+        super().__init__(columns, session.complain, name, sortable)
+        follow_currency(self, session)
 
 
 class GridOrEmpty(QStackedWidget):
@@ -81,8 +102,9 @@ def table_card(grid: Grid) -> QFrame:
     return frame("card", column(grid, margins=(1, 3, 1, 3)))
 
 
-def side_by_side(left: QWidget, right: QWidget, widths: list[int]) -> QSplitter:
-    splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=10)
+def side_by_side(left: QWidget, right: QWidget, widths: list[int], upright: bool = False) -> QSplitter:
+    direction = Qt.Orientation.Vertical if upright else Qt.Orientation.Horizontal
+    splitter = QSplitter(direction, childrenCollapsible=False, handleWidth=10)
     splitter.addWidget(left)
     splitter.addWidget(right)
     splitter.setSizes(widths)
@@ -137,6 +159,28 @@ def money_column(key: str, title: str, value: Callable[[Any], float | None], **r
         return DASH if amount is None else Cell(formats.money(amount))
 
     return GridColumn(key, title, value, cell, numeric=True, money=True, **rest)
+
+
+def quantity_column(
+    key: str, title: str, value: Callable[[Any], float], unit: Callable[[Any], str], **rest: Any
+) -> GridColumn:
+    """Quantities, each with its product's unit. With a `colour` they are also bold."""
+
+    def cell(row: object) -> Cell:
+        return Cell(quantity_text(value(row), unit(row)), rest.get("colour", "text"), bold="colour" in rest)
+
+    return GridColumn(key, title, value, cell, numeric=True, **rest)
+
+
+def summed_column(
+    key: str, title: str, value: Callable[[Any], float | None], show: Callable[[float], str], **rest: Any
+) -> GridColumn:
+    """Figures that a group's heading adds up. A zero is a dash."""
+
+    def cell(row: object) -> Cell:
+        return Cell(show(amount)) if (amount := value(row)) else DASH
+
+    return GridColumn(key, title, value, cell, numeric=True, total=total_of(value), show_total=show, **rest)
 
 
 def follow_currency(grid: Grid, session: Session) -> None:

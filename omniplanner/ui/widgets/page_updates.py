@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import QEvent, QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import Soon
 
@@ -53,6 +54,14 @@ class PageUpdater(QObject):
         if self.current:
             self.current = False
             self.changed.emit()
+
+    def is_ready_for(self, what: str) -> bool:
+        """Whether a command may act on `what` the page shows. If not, the manager is told to try again."""
+        if not self.current:
+            self._session.tell(
+                f"The {what} are being worked out again. Check them, then try once more.", Tone.NOTE
+            )
+        return self.current
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Show:

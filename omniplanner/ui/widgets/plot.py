@@ -13,6 +13,8 @@ from PySide6.QtCore import QBuffer, QEvent, QObject, QPoint, QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
+from omniplanner.ui.widgets.basic import Grow
+
 # isort: split
 import pyqtgraph as pg  # after PySide6, so that it takes that binding
 
@@ -68,9 +70,7 @@ class Plot(QWidget):
         self.title, self.legend, self.readout = ShortLabel(title, "strong"), Legend(), Readout(self.canvas)
         self.save_button = icon_button("export", "Save as a picture", self.save_picture)
         self.heading = row(self.title, None, self.save_button)
-        layout = column(self.heading, self.legend, gap=0)
-        layout.addWidget(self.canvas, 1)
-        self.setLayout(layout)
+        self.setLayout(column(self.heading, self.legend, Grow(self.canvas), gap=0))
         self._dress(height)
         theme.changed.connect(self._redraw)
 

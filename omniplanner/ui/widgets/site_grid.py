@@ -35,8 +35,7 @@ class SiteGrid(Grid):
             ),
             *map(self._column, keys),
         ]
-        super().__init__(columns, complain, sortable=False)
-        self.setAccessibleName("Sites")
+        super().__init__(columns, complain, "Sites", sortable=False)
         self.show_store(store)
 
     def show_store(self, store: Store) -> None:
@@ -47,16 +46,8 @@ class SiteGrid(Grid):
         return "warehouse" if self._terms[name].is_warehouse else "shop"
 
     def _column(self, key: str) -> GridColumn:
-        column = SITE_COLUMNS[key]
-        return GridColumn(
-            key,
-            column.title,
-            partial(self._text, key),
-            partial(self._cell, key),
-            _WIDTHS.get(key, 70),
-            help=column.help,
-            edit=partial(self._type, key),
-        )
+        text, cell, edit = (partial(each, key) for each in (self._text, self._cell, self._type))
+        return GridColumn.of(SITE_COLUMNS[key], text, cell, width=_WIDTHS.get(key, 70), edit=edit)
 
     def _value(self, key: str, name: str) -> Value | None:
         if key in ("supplied_from", "ships_online"):

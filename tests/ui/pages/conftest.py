@@ -38,7 +38,7 @@ class Desk:
             field.setCurrentText(value) if isinstance(field, QComboBox) else field.setText(value)
         self.manager.click(form.confirm_button)
         if form.isVisible():
-            return form.objection.text()
+            return form.error.text()
         self.manager.activate()
         self.settle()
         return ""

@@ -17,7 +17,7 @@ from omniplanner.ui.files.importing.controls import Controls
 from omniplanner.ui.files.importing.preview import Preview
 from omniplanner.ui.state.jobs import Jobs, Lane
 from omniplanner.ui.widgets import dialogs, formats, icons
-from omniplanner.ui.widgets.basic import Remark, ShortLabel, button, column, frame, label, restyle, row
+from omniplanner.ui.widgets.basic import Grow, Remark, ShortLabel, button, column, frame, label, restyle, row
 from omniplanner.ui.widgets.theme import colour
 from omniplanner.workspace.importing.survey import Survey
 
@@ -59,8 +59,7 @@ class ImportDialog(dialogs.Dialog):
     def _lay_out(self) -> None:
         about = row(self.summary, None, self.reset_button, self.remove_button)
         card = frame("card", column(self.preview, margins=(1, 1, 1, 3)))
-        right = column(about, self.remarks, gap=6)
-        right.addWidget(card, 1)
+        right = column(about, self.remarks, Grow(card), gap=6)
         files = column(row(self.tabs, self.add_files_button, None), _rule(), gap=0)
         body = column(files, row(self.controls, right, gap=12), gap=12)
         self.body.insertLayout(1, body, 1)

@@ -15,9 +15,8 @@ from omniplanner.domain.store import Store
 from omniplanner.ui.files.importing.staff_questions import QUESTIONS, StaffQuestion
 from omniplanner.ui.files.importing.supplier_terms import SupplierTerms
 from omniplanner.ui.widgets import input_cells
-from omniplanner.ui.widgets.basic import Remark, button, column, label, row
-from omniplanner.ui.widgets.dialogs import Dialog
-from omniplanner.ui.widgets.grid_view import finish_typing
+from omniplanner.ui.widgets.basic import Remark, button, column, holder, label, row
+from omniplanner.ui.widgets.dialogs import CheckedDialog
 from omniplanner.ui.widgets.page_parts import table_card
 from omniplanner.workspace.importing.gaps import TERMS, Gaps, with_answers
 
@@ -41,7 +40,7 @@ _HINTS = {
 _NO_ORDER_DAY_CHOSEN = ProblemKind.of("no_order_day_chosen", "Choose at least one day on which you order.")
 
 
-class QuestionsDialog(Dialog):
+class QuestionsDialog(CheckedDialog):
     """Once it is accepted, `answered` puts the answers into a store."""
 
     def __init__(self, parent: QWidget, store: Store, gaps: Gaps, first: bool) -> None:
@@ -61,9 +60,8 @@ class QuestionsDialog(Dialog):
         self.suppliers = SupplierTerms(store, gaps, self._usual, self.error.say)
         self.body.insertLayout(1, self._form())
         table = table_card(self.suppliers)
-        by_supplier = QWidget()
         note = row(label("Does a supplier differ?", "strong"), label("Type over its value.", "muted"), None)
-        by_supplier.setLayout(column(note, table, gap=6))
+        by_supplier = holder(column(note, table, gap=6))
         self.body.insertWidget(2, by_supplier, 1)
         self.body.insertWidget(3, self.error)
         self.body.setSpacing(14)
@@ -84,14 +82,6 @@ class QuestionsDialog(Dialog):
         if store.catalogue.currency in ("", before) and (currency := _currency_of(answers.get("country"))):
             answers["currency"] = currency
         return with_answers(store, answers, self.suppliers.answers)
-
-    def done(self, result: int) -> None:
-        if result:
-            self.error.say("")
-            finish_typing()
-            self._check()
-        if not (result and self.error.text()):
-            super().done(result)
 
     def _form(self) -> QGridLayout:
         form = QGridLayout()
@@ -144,15 +134,14 @@ class QuestionsDialog(Dialog):
             return self._answer(key)
         return None
 
-    def _check(self) -> None:
+    def take_answers(self) -> None:
         for key in self._gaps.lacking:
             try:
                 self._answer(key)
-            except UserError as error:
-                self.error.say(str(error))
+            except UserError:
                 costs = {key: each.cost for key, each in self.staff.items()}
                 ((self.fields | costs).get(key) or self.days[key][0]).setFocus()
-                return
+                raise
 
 
 def _start_value(store: Store, key: str, gaps: Gaps, first: bool) -> Value | None:

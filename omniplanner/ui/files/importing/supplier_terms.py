@@ -31,16 +31,15 @@ class SupplierTerms(Grid):
 
     def _column(self, key: str) -> GridColumn:
         column = DEFAULT_COLUMNS[key]
-        return GridColumn(
-            key,
-            column.title,
-            partial(self._value, key),
-            partial(self._cell, key),
+        value, cell, edit = (partial(each, key) for each in (self._value, self._cell, self._type))
+        return GridColumn.of(
+            column,
+            value,
+            cell,
             width=90,
             numeric=True,
-            help=column.help,
-            edit=partial(self._type, key),
-            edit_text=lambda name: column.show(self._value(key, name)),
+            edit=edit,
+            edit_text=lambda name: column.show(value(name)),
         )
 
     def _own(self, key: str, name: str) -> Value | None:

@@ -4,7 +4,6 @@ from functools import partial
 
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from omniplanner.domain.units import quantity_text
 from omniplanner.planning.count_sheet import USUAL_SIZE, to_count
 from omniplanner.spreadsheets.documents.floor_lists import CountSheet, count_sheet_html, write_count_sheet
 from omniplanner.ui.files import save_documents
@@ -12,9 +11,9 @@ from omniplanner.ui.pages.floor.sending import send
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import button, column, label, row
 from omniplanner.ui.widgets.dialogs import Dialog
-from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid import GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import show_column, table_card
+from omniplanner.ui.widgets.page_parts import quantity_column, show_column, table_card
 
 _HOW = (
     "These figures are the most doubtful, and have the most money at stake. After the count, type it as On "
@@ -34,19 +33,10 @@ class CountSheetDialog(Dialog):
             GridColumn("location", "Location", lambda e: e.location, width=90),
             GridColumn("sku", "SKU", lambda e: e.sku, width=110),
             GridColumn("name", "Name", lambda e: e.name, width=240),
-            GridColumn(
-                "expected",
-                "On hand",
-                lambda e: e.expected,
-                lambda e: Cell(quantity_text(e.expected, e.unit)),
-                90,
-                True,
-            ),
+            quantity_column("expected", "On hand", lambda e: e.expected, lambda e: e.unit, width=90),
             GridColumn("doubt", "Why count", lambda e: e.doubt.value, width=130),
         ]
-        self.table = Grid(columns, session.complain, sortable=False)
-        self.table.setAccessibleName("Products to count")
-        self.table.headings.setStretchLastSection(True)
+        self.table = Grid(columns, session.complain, "Products to count", sortable=False)
         self.number = QSpinBox()
         self.number.setAccessibleName("Number of products")
         self.number.setRange(min(1, len(self._lines)), len(self._lines))

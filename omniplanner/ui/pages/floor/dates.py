@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from omniplanner.domain.batches import stock_by_date
 from omniplanner.domain.site import Batch
-from omniplanner.domain.units import quantity_text, quantity_words
+from omniplanner.domain.units import quantity_words
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.basic import EmptyState, button, column, label, row
+from omniplanner.ui.widgets.basic import EmptyState, button, column, footnote, row
 from omniplanner.ui.widgets.forms import DateField, Form, name_of
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
@@ -21,6 +21,7 @@ from omniplanner.ui.widgets.page_parts import (
     card,
     fit_skus,
     matches,
+    quantity_column,
     search_box,
     show_rows,
 )
@@ -45,12 +46,10 @@ class DatesTab(QWidget):
         super().__init__()
         self._session = session
         self._rows: list[BatchRow] = []
-        self.table = Grid(self._columns(), session.complain)
-        self.table.setAccessibleName("The stock by date")
+        self.table = Grid(self._columns(), session.complain, "The stock by date")
         self.search = search_box("Find a product", self._filter)
         self.correct = button("Correct the date…", self._ask)
-        how = label(_HOW, "small", wrap=True)
-        how.setContentsMargins(10, 6, 10, 4)
+        how = footnote(_HOW)
         bar = row(self.search, None, self.correct, margins=BAR_MARGINS)
         self.setLayout(column(card(bar, GridOrEmpty(self.table, EmptyState("floor", "No dated stock")), how)))
         self._updater = PageUpdater(self, session, self._prepare, self._show)
@@ -98,8 +97,8 @@ class DatesTab(QWidget):
     def _columns(self) -> list[GridColumn]:
         session = self._session
 
-        def quantity(each: BatchRow) -> Cell:
-            return Cell(quantity_text(each.batch.quantity, session.store.catalogue.unit_of(each.sku)))
+        def unit(each: BatchRow) -> str:
+            return session.store.catalogue.unit_of(each.sku)
 
         def last_day(each: BatchRow) -> Cell:
             when, ahead = each.batch.expires, (each.batch.expires - session.today).days
@@ -117,7 +116,7 @@ class DatesTab(QWidget):
         return [
             GridColumn("sku", "SKU", lambda each: each.sku, colour="muted"),
             GridColumn("name", "Name", lambda each: name_of(session.store, each.sku), width=260),
-            GridColumn("quantity", "Quantity", lambda each: each.batch.quantity, quantity, 90, True),
+            quantity_column("quantity", "Quantity", lambda each: each.batch.quantity, unit, width=90),
             GridColumn("last_day", "Last day", lambda each: each.batch.expires, last_day, 140),
             GridColumn("source", "Known from", source, width=260, colour="muted"),
         ]

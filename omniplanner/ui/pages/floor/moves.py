@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.problems import UserError, counted
@@ -18,17 +18,26 @@ from omniplanner.ui.pages.plan.name_width import NameWidth
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, button, label, row
+from omniplanner.ui.widgets.basic import (
+    EmptyState,
+    ShortLabel,
+    button,
+    choice_box,
+    footnote,
+    holder,
+    label,
+    row,
+)
 from omniplanner.ui.widgets.grid import Cell, GridColumn
-from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import (
     BAR_MARGINS,
     FILLER,
     GridOrEmpty,
+    SessionGrid,
     card,
     fit_skus,
-    follow_currency,
     money_column,
+    quantity_column,
     show_column,
     text_box,
 )
@@ -50,13 +59,9 @@ class MovesTab(QWidget):
         self._session = session
         self._moves: MoveList | None = None
         self._threshold: float | None = None
-        self.table = Grid(_columns(), session.complain, sortable=False)
-        follow_currency(self.table, session)
-        self.table.setAccessibleName("Moves")
+        self.table = SessionGrid(session, _columns(), "Moves", sortable=False)
         self._name_width = NameWidth(self.table, "gain", "move_name_dragged")
-        self.order = QComboBox()
-        self.order.setAccessibleName("Order of the list")
-        self.order.addItems(["By location", "Most valuable first"])
+        self.order = choice_box(["By location", "Most valuable first"], "Order of the list")
         self.order.setCurrentIndex(preferences.recall("moves_by_value", False))
         self.threshold = text_box("The least gain that is worth the walk", 70)
         self.threshold.setToolTip(
@@ -64,10 +69,9 @@ class MovesTab(QWidget):
         )
         self.print_button = button("Print…", partial(self._send, save_documents.PRINT), "primary")
         self.save_button = save_documents.ways_button("&Save", self._send, printing=False)
-        self.summary, self.notes = ShortLabel(kind="muted"), label("", "small", wrap=True)
+        self.summary, self.notes = ShortLabel(kind="muted"), footnote()
         self.web_shop = WebShopCard(session, refresher)
         self._empty = EmptyState("floor", "Working out the moves…")
-        self._bar = QWidget()
         self._lay_out()
         self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
         self._updater.changed.connect(self._follow)
@@ -78,24 +82,10 @@ class MovesTab(QWidget):
 
     def _lay_out(self) -> None:
         worth = label("Leave out moves that gain less than", "muted")
-        bar = row(
-            self.order,
-            10,
-            worth,
-            self.threshold,
-            None,
-            self.save_button,
-            self.print_button,
-            margins=BAR_MARGINS,
-        )
-        self.notes.setContentsMargins(10, 6, 10, 4)
-        self._bar.setLayout(bar)
-        listed = card(
-            self._bar,
-            row(self.summary, margins=(10, 0, 10, 4)),
-            GridOrEmpty(self.table, self._empty),
-            self.notes,
-        )
+        buttons = self.save_button, self.print_button
+        self._bar = holder(row(self.order, 10, worth, self.threshold, None, *buttons, margins=BAR_MARGINS))
+        summary = row(self.summary, margins=(10, 0, 10, 4))
+        listed = card(self._bar, summary, GridOrEmpty(self.table, self._empty), self.notes)
         self.setLayout(row(listed, self.web_shop, gap=10))
 
     def _start(self) -> None:
@@ -196,14 +186,7 @@ def _columns() -> list[GridColumn]:
         GridColumn("on_shelf", "On shelf", lambda move: move.on_shelf, width=70, numeric=True),
         step("bring", "Bring out", 1, "accent"),
         step("take", "Take back", -1, "warning"),
-        GridColumn(
-            "target",
-            "Shelf target",
-            lambda move: move.target,
-            lambda move: Cell(quantity_text(move.target, move.unit)),
-            width=86,
-            numeric=True,
-        ),
+        quantity_column("target", "Shelf target", lambda move: move.target, lambda move: move.unit, width=86),
         GridColumn("dates", "Dates on the shelf", lambda move: move.dates, dates, 175, help=oldest),
         money_column(
             "gain", "Gain", lambda move: None if move.units is None else move.gain, width=70, help=gain

@@ -1,5 +1,7 @@
 """The morning on the shop floor: the moves, the markdowns, and for fresh goods their waste and their dates."""
 
+from enum import StrEnum
+
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.batches import shelf_lives
@@ -20,13 +22,9 @@ class FloorPage(TabbedPage):
     def __init__(self, session: Session, refresher: Refresher) -> None:
         self._session = session
         self.moves, self.waste, self.dates = MovesTab(session, refresher), WasteTab(session), DatesTab(session)
-        tabs: dict[FloorTab, QWidget] = {
-            FloorTab.MOVES: self.moves,
-            FloorTab.WASTE: self.waste,
-            FloorTab.DATES: self.dates,
-        }
+        tabs: dict[StrEnum, QWidget] = dict(zip(FloorTab, (self.moves, self.waste, self.dates), strict=True))
         self.site = SitePicker(session)
-        super().__init__("Floor", dict(tabs.items()), self.site)
+        super().__init__("Floor", tabs, self.site)
         self.waste.keep_current(self)
         self.waste.changed.connect(self._choose_tabs)
         session.opened.connect(self._choose_tabs)
@@ -44,7 +42,6 @@ class FloorPage(TabbedPage):
         self.retitle_tab(FloorTab.WASTE, f"{title} ({entries})" if entries else title)
         self.waste.expired.setVisible(fresh)
         shown = {FloorTab.MOVES: not (fresh and no_moves), FloorTab.WASTE: lists, FloorTab.DATES: fresh}
-        for at, tab in sorted(enumerate(FloorTab), key=lambda each: not shown[each[1]]):
-            if self.tabs.isTabVisible(at) != shown[tab]:
-                self.tabs.setTabVisible(at, shown[tab])
+        for tab in sorted(FloorTab, key=lambda each: not shown[each]):
+            self.offer_tab(tab, shown[tab])
         self.tabs.tabBar().setVisible(lists)

@@ -1,20 +1,21 @@
 """Recording what was thrown away."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.batches import on_hand, shelf_lives
 from omniplanner.domain.problems import ProblemKind, UserError
-from omniplanner.domain.units import quantity_text, total_words
+from omniplanner.domain.units import quantity_text
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import input_cells
 from omniplanner.ui.widgets.basic import row
-from omniplanner.ui.widgets.forms import Form, name_of
+from omniplanner.ui.widgets.forms import Form, name_of, units_in_all
 from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import card, matches, search_box
+from omniplanner.ui.widgets.page_parts import card, matches, quantity_column, search_box
 from omniplanner.workspace.waste import record_waste
 
 _NO_WASTE_ENTERED = ProblemKind.of(
@@ -25,7 +26,7 @@ _NO_WASTE_ENTERED = ProblemKind.of(
 def record(session: Session, wasted: Mapping[str, float]) -> None:
     """As one step that can be undone. Raises `UserError`."""
     session.change(record_waste(session.store, wasted, session.today), "recording waste")
-    units = total_words((quantity, session.store.catalogue.unit_of(sku)) for sku, quantity in wasted.items())
+    units = units_in_all(session.store, wasted.items())
     session.tell(f"Took {units} of waste off On hand. A refresh will allow for it.")
 
 
@@ -39,8 +40,7 @@ class WasteDialog(Form):
             (sku for sku in shelf_lives(store) if on_hand(store, sku)),
             key=lambda sku: (sku not in expired, natural_key(name_of(store, sku) or sku)),
         )
-        self.table = Grid(self._columns(), self.complain)
-        self.table.setAccessibleName("Waste by product")
+        self.table = Grid(self._columns(), self.complain, "Waste by product")
         self.table.setMinimumSize(
             600, min(len(self._skus), 10) * self.table.verticalHeader().defaultSectionSize() + 40
         )
@@ -61,9 +61,6 @@ class WasteDialog(Form):
     def _columns(self) -> list[GridColumn]:
         store = self._session.store
 
-        def stock(sku: str) -> Cell:
-            return Cell(quantity_text(on_hand(store, sku), store.catalogue.unit_of(sku)))
-
         def wasted(sku: str) -> Cell:
             units = self._wasted.get(sku)
             return Cell(quantity_text(units, store.catalogue.unit_of(sku)), "accent", True) if units else DASH
@@ -71,7 +68,7 @@ class WasteDialog(Form):
         return [
             GridColumn("sku", "SKU", str, width=90),
             GridColumn("name", "Name", lambda sku: name_of(store, sku), width=280),
-            GridColumn("on_hand", "On hand", lambda sku: on_hand(store, sku), stock, 80, True),
+            quantity_column("on_hand", "On hand", partial(on_hand, store), store.catalogue.unit_of, width=80),
             GridColumn(
                 "wasted",
                 "Thrown away",
@@ -95,11 +92,9 @@ class WasteDialog(Form):
         self._show_total()
 
     def _show_total(self) -> None:
-        self.objection.hide()
+        self.error.hide()
         self.table.refresh()
-        total = total_words(
-            (units, self._session.store.catalogue.unit_of(sku)) for sku, units in self._wasted.items()
-        )
+        total = units_in_all(self._session.store, self._wasted.items())
         self.confirm_button.setText(f"Record {total}" if any(self._wasted.values()) else "Record")
 
     def _record(self) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from omniplanner.domain.units import quantity_text, total_words
+from omniplanner.domain.units import total_words
 from omniplanner.planning.expiring import Expiring, WasteList, to_throw_away
 from omniplanner.spreadsheets.documents.floor_lists import waste_list_html, write_waste_list
 from omniplanner.ui.files import save_documents
@@ -15,17 +15,17 @@ from omniplanner.ui.pages.floor.record_waste import WasteDialog, record
 from omniplanner.ui.pages.floor.sending import send
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, button, column, label, row
+from omniplanner.ui.widgets.basic import EmptyState, Grow, ShortLabel, button, column, label, row
 from omniplanner.ui.widgets.grid import Cell, GridColumn
-from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import (
     BAR_MARGINS,
     FILLER,
     GridOrEmpty,
+    SessionGrid,
     card,
     fit_skus,
-    follow_currency,
     money_column,
+    quantity_column,
     show_column,
 )
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
@@ -44,9 +44,7 @@ class WasteTab(QWidget):
         super().__init__()
         self._session = session
         self._updater: PageUpdater | None = None
-        self.throw_away = Grid(self._columns(), session.complain, sortable=False)
-        follow_currency(self.throw_away, session)
-        self.throw_away.setAccessibleName("To throw away")
+        self.throw_away = SessionGrid(session, self._columns(), "To throw away", sortable=False)
         self.record = button("Record as thrown away", lambda: record(session, self._expired()), "primary")
         self.other = button("Record other waste…", lambda: WasteDialog(self, session, self._expired()).open())
         self.other.setToolTip("Other amounts, damaged goods, or what is left at closing time")
@@ -57,10 +55,7 @@ class WasteTab(QWidget):
         self.expired = card(bar, GridOrEmpty(self.throw_away, self._empty))
         self.markdowns = MarkdownCard(session)
         self.markdowns.changed.connect(self.changed)
-        layout = column(gap=10)
-        layout.addWidget(self.expired, 1)
-        layout.addWidget(self.markdowns, 1)
-        self.setLayout(layout)
+        self.setLayout(column(Grow(self.expired), Grow(self.markdowns), gap=10))
 
     def keep_current(self, page: QWidget) -> None:
         """While `page` is in sight. Each list has its own job, so the first need not wait for the second."""
@@ -114,16 +109,15 @@ class WasteTab(QWidget):
             text = formats.day(each.last_day) + " (assumed)" * each.assumed
             return Cell(text, tips=(_ASSUMED,) * each.assumed)
 
-        def wasted(each: Expiring) -> Cell:
-            return Cell(quantity_text(each.wasted, each.unit), "error", bold=True)
-
         worth = "What they cost to buy and to throw away."
         return [
             GridColumn("location", "Location", lambda each: each.location, width=110),
             GridColumn("sku", "SKU", lambda each: each.sku, colour="muted"),
             GridColumn("name", "Name", lambda each: each.name, width=260),
             GridColumn("last_day", "Last day", lambda each: each.last_day, last_day, 170),
-            GridColumn("wasted", "Throw away", lambda each: each.wasted, wasted, width=110, numeric=True),
+            quantity_column(
+                "wasted", "Throw away", lambda e: e.wasted, lambda e: e.unit, width=110, colour="error"
+            ),
             money_column("value", "Value", lambda each: each.value, width=90, help=worth),
             FILLER,
         ]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QFrame
+from PySide6.QtWidgets import QFrame
 
 from omniplanner.domain.catalogue import WebShop
 from omniplanner.domain.network import online_site
@@ -20,7 +20,7 @@ from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.state.site_plan import SitePlan
 from omniplanner.ui.widgets import dialogs
-from omniplanner.ui.widgets.basic import Remark, button, column, label, restyle, row
+from omniplanner.ui.widgets.basic import Remark, button, choice_box, column, label, restyle, row
 from omniplanner.ui.widgets.forms import Form
 from omniplanner.ui.widgets.page_parts import set_kind
 
@@ -117,9 +117,7 @@ class WebShopCard(QFrame):
         if len(export.locations) < 2:
             self._choose(export)
             return
-        place = QComboBox()
-        place.addItems(list(export.locations))
-        place.setCurrentText(export.location or "")
+        place = choice_box(export.locations, chosen=export.location or "")
 
         def apply() -> None:
             preferences.remember(_LOCATION, place.currentText())

@@ -1,5 +1,7 @@
 """Asks how the web shop counts its stock."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QButtonGroup, QComboBox, QRadioButton, QSizePolicy, QWidget
 
 from omniplanner.domain.catalogue import WebShop
@@ -7,7 +9,7 @@ from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs
-from omniplanner.ui.widgets.basic import button, column, label, row
+from omniplanner.ui.widgets.basic import button, column, holder, label, row
 from omniplanner.ui.widgets.forms import Form
 from omniplanner.workspace.source_files import sources_of
 from omniplanner.workspace.web_shop import Place, set_web_shop, web_stock_places
@@ -40,23 +42,14 @@ class WebShopQuestion(Form):
         self.place.setAccessibleName("Where the web shop’s stock is")
         self._places: list[Place] = []
         self.export = button("Choose its export…", self._choose_export)
-        self._where = QWidget()
-        self._where.setLayout(row(label("Its stock is in"), self.place, self.export, margins=(22, 0, 0, 0)))
+        self._where = holder(row(label("Its stock is in"), self.place, self.export, margins=(22, 0, 0, 0)))
         self.place.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         parts = [
             column(self.choices[answer], row(22, label(text, "small", wrap=True), gap=0), gap=2)
             for answer, (_, text) in _ANSWERS.items()
         ]
-        super().__init__(
-            window,
-            "How does your web shop count stock?",
-            _TEST,
-            {},
-            "Use this answer",
-            self._take,
-            *parts,
-            self._where,
-        )
+        heading = "How does your web shop count stock?"
+        super().__init__(window, heading, _TEST, {}, "Use this answer", self._take, *parts, self._where)
         self.setMinimumWidth(660)
         group = QButtonGroup(self)
         for answer, choice in self.choices.items():
@@ -64,14 +57,8 @@ class WebShopQuestion(Form):
             choice.setChecked(answer is session.store.catalogue.web_shop)
         group.buttonToggled.connect(self._follow)
         self._follow()
-        store = session.store
-        session.jobs.start(
-            "",
-            lambda job: web_stock_places(store, job),
-            self._list,
-            lane=Lane.WEB_SHOP_PLACES,
-            failed=lambda _: self._list([]),
-        )
+        work = partial(web_stock_places, session.store)
+        session.jobs.start("", work, self._list, lane=Lane.WEB_SHOP_PLACES, failed=lambda _: self._list([]))
         self.finished.connect(lambda: session.jobs.cancel(Lane.WEB_SHOP_PLACES))
 
     @property
@@ -81,7 +68,7 @@ class WebShopQuestion(Form):
     def _follow(self) -> None:
         self._where.setEnabled(self.answer is WebShop.SEPARATE)
         self.confirm_button.setEnabled(self.answer is not None)
-        self.objection.hide()
+        self.error.hide()
 
     def _list(self, places: list[Place]) -> None:
         self.place.setPlaceholderText("Choose a location" if places else "Your files have no second location")

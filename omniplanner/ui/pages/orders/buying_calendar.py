@@ -1,11 +1,12 @@
 """The coming year's sales, orders and stock by month and supplier, beside its peaks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from operator import attrgetter
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.calendar import day_and_month, month_name
 from omniplanner.domain.problems import counted
@@ -15,18 +16,24 @@ from omniplanner.planning.buying_calendar.peaks import Peak
 from omniplanner.planning.wording import listed, supplier_name
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, label, row
+from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, choice_box, column, footnote, label, row
 from omniplanner.ui.widgets.forms import name_of
-from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
+from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_groups import Grouping, total_of
-from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import BAR_MARGINS, GridOrEmpty, card, follow_currency, side_by_side
+from omniplanner.ui.widgets.page_parts import (
+    BAR_MARGINS,
+    GridOrEmpty,
+    SessionGrid,
+    card,
+    show_column,
+    side_by_side,
+    summed_column,
+)
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
 from omniplanner.ui.widgets.site_picker import SitePicker
 
 _SOON = 14  # days: a last day to order stands out
 _EXAMPLES = 5
-_FOOT = (10, 6, 10, 4)
 
 
 class CalendarTab(QWidget):
@@ -36,21 +43,13 @@ class CalendarTab(QWidget):
         super().__init__()
         self._session = session
         self._calendar = BuyingCalendar()
-        self.order = QComboBox()
-        self.order.setAccessibleName("Group by")
-        self.order.addItems(["By month", "By supplier"])
+        self.order = choice_box(["By month", "By supplier"], "Group by")
         self.order.currentIndexChanged.connect(lambda: self._group())
         self.total = ShortLabel(kind="small")
-        self.months = Grid(self._month_columns(), session.complain, sortable=False)
-        self.peaks = Grid(self._peak_columns(), session.complain)
-        follow_currency(self.months, session)
-        follow_currency(self.peaks, session)
-        self.months.setAccessibleName("Months")
-        self.peaks.setAccessibleName("Peaks")
+        self.months = SessionGrid(session, self._month_columns(), "Months", sortable=False)
+        self.peaks = SessionGrid(session, self._peak_columns(), "Peaks")
         self.peaks.current_changed.connect(self._describe)
-        self._method, self.about = label(METHOD, "small", wrap=True), label("", "small", wrap=True)
-        for each in (self._method, self.about):
-            each.setContentsMargins(*_FOOT)
+        self._method, self.about = footnote(METHOD), footnote()
         self._no_months = EmptyState("calendar", "Working out the year…")
         why = "A peak comes from a year of sales, from a Season or from an event."
         months = card(
@@ -107,9 +106,8 @@ class CalendarTab(QWidget):
     def _show_budget(self) -> None:
         """The budget is the whole store's, so its columns stand only beside a month's heading."""
         hidden = self._calendar.budget is None or bool(self.order.currentIndex())
-        for at, each in enumerate(self._month_columns()):
-            if each.key in ("open_to_buy", "left"):
-                self.months.setColumnHidden(at, hidden)
+        for key in ("open_to_buy", "left"):
+            show_column(self.months, key, not hidden)
 
     def _titles(self, month: Month) -> list[str]:
         """Of the month's group, and of its own row."""
@@ -118,41 +116,14 @@ class CalendarTab(QWidget):
 
     def _month_columns(self) -> list[GridColumn]:
         def figure(key: str, title: str, about: str) -> GridColumn:
-            value = attrgetter(key)
-            total = _stock_at_the_end if key == "stock_value" else total_of(value)
-
-            def cell(month: Month) -> Cell:
-                return Cell(formats.units(value(month))) if value(month) else DASH
-
-            return GridColumn(
-                key,
-                title,
-                value,
-                cell,
-                92,
-                True,
-                about,
-                total=total,
-                show_total=formats.units,
-                money=key != "orders",
-            )
+            money = key != "orders"
+            return summed_column(key, title, attrgetter(key), formats.units, width=92, help=about, money=money)
 
         def budget(key: str, title: str, about: str) -> GridColumn:
             def total(months: Sequence[Month]) -> float:
                 return getattr(self._calendar, key)(months[0].start) or 0.0
 
-            return GridColumn(
-                key,
-                title,
-                lambda _: None,
-                lambda _: Cell(""),
-                80,
-                True,
-                about,
-                total=total,
-                show_total=formats.units,
-                money=True,
-            )
+            return replace(figure(key, title, about), value=lambda _: None, cell=None, width=80, total=total)
 
         def title(month: Month) -> Cell:
             return Cell(self._titles(month)[1], "muted")
@@ -164,7 +135,10 @@ class CalendarTab(QWidget):
             budget("open_to_buy", "Open to buy", "The Monthly budget, less the orders already placed."),
             figure("spend", "Spend", "What those orders cost, with delivery fees."),
             budget("left", "Left", "What those orders leave of the Monthly budget."),
-            figure("stock_value", "Stock value", "At cost, at the end of the month."),
+            replace(
+                figure("stock_value", "Stock value", "At cost, at the end of the month."),
+                total=_stock_at_the_end,
+            ),
         ]
 
     def _peak_columns(self) -> list[GridColumn]:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import counted
@@ -24,8 +24,8 @@ from omniplanner.ui.pages.orders.open_orders import (
 )
 from omniplanner.ui.pages.orders.receiving import ReceiveDialog
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, button, column, label, row
-from omniplanner.ui.widgets.grid import GridColumn
+from omniplanner.ui.widgets.basic import EmptyState, Grow, ShortLabel, button, column, label, row, stack
+from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, search_box, show_column, side_by_side
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
@@ -47,16 +47,13 @@ class DeliveriesTab(QWidget):
         self._all: dict[DeliveryRow, list[Expected]] = {}
         self._shown: dict[DeliveryRow, list[Expected]] = {}
         self._chosen: list[DeliveryRow] = []
-        self.table = Grid(self._columns(), session.complain)
-        self.table.setAccessibleName("Deliveries")
+        self.table = Grid(self._columns(), session.complain, "Deliveries")
         self.lines = OpenOrderGrid(session, hidden=("supplier", "source"))
         self.search = search_box("Search deliveries", self._filter)
         self.add = command("Add an order…", lambda: ask_to_add(self, session))
         self.receive = command("Receive…", self._act(lambda *given: ReceiveDialog(*given).open()), "primary")
-        self.shift, self.cancel = (
-            command("Move…", self._act(ask_to_move)),
-            command("Cancel…", self._act(ask_to_cancel)),
-        )
+        self.shift = command("Move…", self._act(ask_to_move))
+        self.cancel = command("Cancel…", self._act(ask_to_cancel))
         self.name, self.scope = ShortLabel(kind="heading"), ShortLabel(kind="muted")
         self.whole = button("Use the whole delivery", self.lines.clearSelection, "link")
         self.undated = label("", "small", wrap=True)
@@ -77,27 +74,20 @@ class DeliveriesTab(QWidget):
     def _lay_out(self) -> None:
         self.undated.setContentsMargins(10, 6, 10, 6)
         left = card(row(self.search, None, self.add, margins=BAR_MARGINS), self.table, self.undated)
-        title = row(self.name, self.cancel, self.shift, self.receive)
-        title.setStretch(0, 1)
+        title = row(Grow(self.name), self.cancel, self.shift, self.receive)
         self.scope.setMinimumHeight(self.whole.sizeHint().height())
-        self._right = QStackedWidget()
-        self._right.addWidget(card(self._nothing))
-        self._right.addWidget(
-            card(column(title, row(self.scope, self.whole, None), gap=0, margins=BAR_MARGINS), self.lines)
-        )
+        head = column(title, row(self.scope, self.whole, None), gap=0, margins=BAR_MARGINS)
+        self._right = stack(card(self._nothing), card(head, self.lines))
         self.setLayout(column(side_by_side(left, self._right, [574, 668])))
 
     def _columns(self) -> list[GridColumn]:
+        def due(each: DeliveryRow) -> Cell:
+            return due_cell(each.arrives, self._session.today)
+
         return [
             GridColumn("supplier", "Supplier", lambda each: each.supplier, width=190),
             GridColumn("site", "To", lambda each: each.site, width=98, shown=False),
-            GridColumn(
-                "due",
-                "Due",
-                lambda each: each.arrives,
-                lambda each: due_cell(each.arrives, self._session.today),
-                122,
-            ),
+            GridColumn("due", "Due", lambda each: each.arrives, due, 122),
             GridColumn("arrives", "Arrives", lambda each: each.arrives, width=98),
             GridColumn("source", "Order", lambda each: each.source, width=102),
             GridColumn("lines", "Lines", lambda each: len(self._shown.get(each, ())), width=50, numeric=True),
@@ -153,11 +143,7 @@ class DeliveriesTab(QWidget):
     def _show_scope(self) -> None:
         orders = self._orders()
         part = len(orders) < len(self.lines.rows)
-        self.scope.setText(
-            f"Selected: {amount_of(self._session.store, orders)}"
-            if part
-            else amount_of(self._session.store, orders)
-        )
+        self.scope.setText("Selected: " * part + amount_of(self._session.store, orders))
         self.whole.setVisible(part)
         for each in (self.receive, self.shift, self.cancel):
             each.setEnabled(self._updater.current and bool(orders))

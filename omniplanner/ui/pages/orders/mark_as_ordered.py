@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 from PySide6.QtCore import QTimer
@@ -49,6 +50,15 @@ _PLAN_NOT_READY = ProblemKind.of(
 )
 
 
+def open_holding_the_plan(form: Form, session: Session, cautions: Sequence[str]) -> None:
+    """Open a form that marks what the plan says. The optimiser's results wait until it closes."""
+    if cautions:
+        form.body.insertWidget(1, label("\n".join(cautions), "warning", wrap=True))
+    session.holdback.hold(form)
+    form.finished.connect(lambda: session.holdback.release(form))
+    form.open()
+
+
 def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequence[SupplierOrder]) -> None:
     way, note = QComboBox(), QLineEdit(placeholderText="Optional, such as “Deliver before 10”")
     lacking = _lacking_details(session, orders)
@@ -80,11 +90,8 @@ def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequenc
     fields = {"Purchase order": way, "Note": note, **{_ASKED[key]: field for key, field in lacking.items()}}
     form = Form(window, heading, text, fields, "Mark as ordered", apply)
     if cautions:
-        form.body.insertWidget(1, label("\n".join(cautions), "warning", wrap=True))
         form.setMinimumWidth(720)
-    session.holdback.hold(form)
-    form.finished.connect(lambda: session.holdback.release(form))
-    form.open()
+    open_holding_the_plan(form, session, cautions)
 
 
 def _by_site(session: Session, orders: Sequence[SupplierOrder]) -> list[tuple[SitePlan, list[SupplierOrder]]]:
@@ -144,11 +151,8 @@ def _cautions(session: Session, site: SitePlan, orders: Sequence[SupplierOrder])
         first = site.products[warned[0]].labels.name or warned[0]
         more = f" See Problems on the Plan page for {counted(len(warned) - 1, 'more product')}."
         found.append(f"{first}: {' '.join(site.cautions(warned[0]))}{more * (len(warned) > 1)}")
-    short = (
-        [each for key, each in final.minimums.items() if key in keys and each.outcome is SupplierOutcome.SHORT]
-        if final
-        else []
-    )
+    minimums = final.minimums.items() if final else ()
+    short = [each for key, each in minimums if key in keys and each.outcome is SupplierOutcome.SHORT]
     return found + [each.sentence for each in short[:2]]
 
 
@@ -210,17 +214,14 @@ def _lines_behind(site: SitePlan, orders: Sequence[SupplierOrder]) -> Mapping[st
     for order in orders:
         now = [line for line in lines.get(supplier_key(order.supplier), []) if line.order]
         shown = [(item.sku, item.units, item.cost, item.arrives) for item in order.items]
-        if shown != [
-            (
-                line.sku,
-                (m := line.product.measure).quantity(line.order),
-                m.per_unit(line.product.unit_price(line.order)),
-                line.arrives,
-            )
-            for line in now
-        ]:
+        if shown != list(map(_as_shown, now)):
             raise UserError(_CHANGED())
     return lines
+
+
+def _as_shown(line: Line) -> tuple[str, float, float, date | None]:
+    measure, price = line.product.measure, line.product.unit_price(line.order)
+    return line.sku, measure.quantity(line.order), measure.per_unit(price), line.arrives
 
 
 def _hand_over(window: QWidget, session: Session, saver: Saver, orders: list[SupplierOrder], way: str) -> None:

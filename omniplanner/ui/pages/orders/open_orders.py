@@ -4,21 +4,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from omniplanner.domain.columns import ORDER_COLUMNS
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import counted
 from omniplanner.domain.store import Store
-from omniplanner.domain.units import quantity_text, quantity_words, total_words
+from omniplanner.domain.transfers import Transfer
+from omniplanner.domain.units import quantity_words
+from omniplanner.planning.reporting.summary import Column
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.forms import DateField, Form, ProductField, name_of, required
+from omniplanner.ui.widgets.basic import choice_box
+from omniplanner.ui.widgets.forms import DateField, Form, ProductField, name_of, required, units_in_all
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import fit_skus, matches, show_column, show_rows
+from omniplanner.ui.widgets.page_parts import fit_skus, matches, quantity_column, show_column, show_rows
 from omniplanner.workspace import orders as book
 from omniplanner.workspace.orders import move, set_quantities
 
@@ -66,8 +69,9 @@ class OpenOrderGrid(Grid):
 
     def __init__(self, session: Session, hidden: Sequence[str] = ()) -> None:
         self._session = session
-        super().__init__([each for each in self._columns() if each.key not in hidden], session.complain)
-        self.setAccessibleName("Open orders")
+        super().__init__(
+            [each for each in self._columns() if each.key not in hidden], session.complain, "Open orders"
+        )
         session.opened.connect(self.clear)
 
     def show_orders(self, rows: Sequence[Expected]) -> None:
@@ -80,6 +84,9 @@ class OpenOrderGrid(Grid):
             tips = ("An estimate: the file gives these units without a date.",) if each.order.undated else ()
             return Cell(formats.day(each.order.arrives), "muted" if tips else "text", tips=tips)
 
+        def unit(each: Expected) -> str:
+            return self._session.store.catalogue.unit_of(each.order.sku)
+
         def due(each: Expected) -> Cell:
             return due_cell(each.order.arrives, self._session.today)
 
@@ -88,16 +95,13 @@ class OpenOrderGrid(Grid):
             GridColumn("name", "Name", lambda each: each.name, width=230),
             GridColumn("supplier", "Supplier", lambda each: each.supplier, width=190),
             GridColumn("source", "Order", lambda each: each.source, width=110),
-            GridColumn(
+            quantity_column(
                 "quantity",
                 "To come",
                 lambda each: each.order.quantity,
-                lambda each: Cell(
-                    quantity_text(each.order.quantity, self._session.store.catalogue.unit_of(each.order.sku))
-                ),
-                76,
-                True,
-                "Units still to come. 0 cancels them.",
+                unit,
+                width=76,
+                help="Units still to come. 0 cancels them.",
                 edit=self._type_quantity,
             ),
             GridColumn(
@@ -113,24 +117,26 @@ class OpenOrderGrid(Grid):
         ]
 
     def _type_quantity(self, rows: Sequence[Expected], text: str) -> None:
-        units, session = _quantity(self._session.store, [each.order.sku for each in rows], text), self._session
-        session.change(
-            set_quantities(session.store, [each.order for each in rows], units), "change to an open order"
-        )
+        session, orders = self._session, [each.order for each in rows]
+        units = typed_quantity(session.store, [each.sku for each in orders], text)
+        session.change(set_quantities(session.store, orders, units), "change to an open order")
 
     def _type_date(self, rows: Sequence[Expected], text: str) -> None:
         day, session = required(ORDER_COLUMNS["arrives"], text), self._session
         session.change(move(session.store, [each.order for each in rows], day), "moving a delivery")
 
 
-def _quantity(store: Store, skus: Sequence[str], text: str) -> float:
+def typed_quantity(
+    store: Store, skus: Sequence[str], text: str, column: Column = ORDER_COLUMNS["quantity"]
+) -> float:
+    """Raises `UserError`, also for a blank."""
     units = input_cells.parse_quantity(store, skus, text, "Quantity")
-    return required(ORDER_COLUMNS["quantity"], text) if units is None else units
+    return required(column, text) if units is None else units
 
 
-def amount_of(store: Store, orders: Sequence[OpenOrder]) -> str:
-    units = total_words((order.quantity, store.catalogue.unit_of(order.sku)) for order in orders)
-    return f"{units} of {counted(len({order.sku for order in orders}), 'product')}"
+def amount_of(store: Store, lines: Sequence[OpenOrder | Transfer]) -> str:
+    units = units_in_all(store, ((each.sku, each.quantity) for each in lines))
+    return f"{units} of {counted(len({each.sku for each in lines}), 'product')}"
 
 
 def ask_to_move(parent: QWidget, session: Session, orders: Sequence[OpenOrder]) -> None:
@@ -162,14 +168,11 @@ def ask_to_cancel(parent: QWidget, session: Session, orders: Sequence[OpenOrder]
 
 
 def ask_to_add(parent: QWidget, session: Session) -> None:
-    product, quantity, arrives = (
-        ProductField(session.store),
-        QLineEdit(),
-        DateField(session.today + timedelta(1)),
-    )
+    product, quantity = ProductField(session.store), QLineEdit()
+    arrives = DateField(session.today + timedelta(1))
 
     def apply() -> None:
-        sku, units = product.sku, _quantity(session.store, [product.sku], quantity.text())
+        sku, units = product.sku, typed_quantity(session.store, [product.sku], quantity.text())
         shop = session.store if site is None else session.sites[site.currentText()].store
         session.change(book.add_order(shop, sku, units, arrives.day, session.today), "adding an order")
         session.tell(
@@ -179,9 +182,7 @@ def ask_to_add(parent: QWidget, session: Session) -> None:
 
     text = "For goods that you ordered outside the plan, such as by phone. The plan will count on them."
     fields: dict[str, QWidget] = {"Product": product, "Units": quantity, "Arrives": arrives}
-    site = QComboBox() if session.whole.is_chain else None
+    site = choice_box(session.sites, chosen=session.shown.name) if session.whole.is_chain else None
     if site is not None:
-        site.addItems(list(session.sites))
-        site.setCurrentText(session.shown.name)
         fields["Deliver to"] = site
     Form(parent, "Add an open order", text, fields, "Add", apply).open()

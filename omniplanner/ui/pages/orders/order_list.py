@@ -8,8 +8,7 @@ from PySide6.QtGui import QShowEvent
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.grid import Cell, GridColumn
-from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import follow_currency, money_column, show_column
+from omniplanner.ui.widgets.page_parts import SessionGrid, money_column, show_column
 from omniplanner.workspace.order_entries import OrderEntry, Status
 
 Key = tuple[str, ...]
@@ -22,7 +21,7 @@ TONES = {  # roles of the theme
 }
 
 
-class OrderList(Grid):
+class OrderList(SessionGrid):
     """Its rows are the entries' keys, so that a supplier stays selected from one plan to the next.
 
     In a chain it lists every site's orders, and the session shows the site of the one in front.
@@ -32,9 +31,7 @@ class OrderList(Grid):
         self._session = session
         self.entries: dict[Key, OrderEntry] = {}
         columns = {each.key: each for each in self._columns()}
-        super().__init__([columns[key] for key in keys], session.complain)
-        self.setAccessibleName("Orders")
-        follow_currency(self, session)
+        super().__init__(session, [columns[key] for key in keys], "Orders")
         session.opened.connect(self.clear)
         self.selection_changed.connect(self._show_site)
 

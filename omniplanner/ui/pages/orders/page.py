@@ -24,24 +24,12 @@ class OrdersPage(TabbedPage):
     def __init__(
         self, session: Session, overrides: Overrides, saver: Saver, show_problems: Callable[[], object]
     ) -> None:
-        self.to_order, self.deliveries, self.placed = (
-            ToOrderTab(session, overrides, saver, show_problems),
-            DeliveriesTab(session),
-            PlacedTab(session, overrides),
-        )
+        self.to_order = ToOrderTab(session, overrides, saver, show_problems)
+        self.deliveries, self.placed = DeliveriesTab(session), PlacedTab(session, overrides)
         self.calendar, self.transfers = CalendarTab(session), TransfersTab(session, saver)
         self.site = self.calendar.site
-        super().__init__(
-            Page.ORDERS,
-            {
-                OrdersTab.TO_ORDER: self.to_order,
-                OrdersTab.TRANSFERS: self.transfers,
-                OrdersTab.DELIVERIES: self.deliveries,
-                OrdersTab.PLACED: self.placed,
-                OrdersTab.CALENDAR: self.calendar,
-            },
-            self.site,
-        )
+        tabs = self.to_order, self.transfers, self.deliveries, self.placed, self.calendar
+        super().__init__(Page.ORDERS, dict(zip(OrdersTab, tabs, strict=True)), self.site)
         self._session = session
         for signal in (session.opened, session.edited, session.problems_changed, self.tabs.currentChanged):
             signal.connect(self._follow)

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 
-from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.network import site_terms
@@ -20,14 +21,14 @@ from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.pages.plan.sold_columns import SOLD_KEYS, coming_column, sold_columns
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.basic import EmptyState, Remark, ShortLabel, column, row
+from omniplanner.ui.widgets.basic import EmptyState, Grow, Remark, ShortLabel, column, holder, row, stack
 from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 from omniplanner.ui.widgets.page_parts import (
     FILLER,
     GridOrEmpty,
+    SessionGrid,
     fit_skus,
-    follow_currency,
     money_column,
     set_kind,
     show_column,
@@ -52,23 +53,16 @@ class OrderPanel(QFrame):
         self._entry: OrderEntry | None = None
         self.setProperty("kind", "card")
         self.name, self.facts, self.remark = ShortLabel(kind="heading"), Remark("muted"), Remark()
-        self.table = Grid(self._columns(), session.complain)
-        follow_currency(self.table, session)
-        self.table.setAccessibleName("The order’s products")
+        self.table = SessionGrid(session, self._columns(), "The order’s products")
         self._name_width = NameWidth(self.table, "last_sale", "order_name_dragged")
         self.table.current_changed.connect(self._show_note)
         self._overrides.changed.connect(self._show_note)
         self.note = Remark("small")
         self.note.setContentsMargins(10, 6, 10, 4)
         self._empty = EmptyState("orders")
-        title = row(self.name, *buttons)
-        title.setStretch(0, 1)
-        content = QWidget()
-        head = column(title, self.facts, self.remark, gap=4, margins=(10, 8, 10, 6))
-        content.setLayout(column(head, GridOrEmpty(self.table, self._empty), self.note, gap=0))
-        self._stack = QStackedWidget()
-        self._stack.addWidget(nothing)
-        self._stack.addWidget(content)
+        head = column(row(Grow(self.name), *buttons), self.facts, self.remark, gap=4, margins=(10, 8, 10, 6))
+        content = holder(column(head, GridOrEmpty(self.table, self._empty), self.note, gap=0))
+        self._stack = stack(nothing, content)
         self.setLayout(column(self._stack, margins=(1, 1, 1, 3)))
 
     def show_entry(self, entry: OrderEntry | None) -> None:
@@ -131,14 +125,11 @@ class OrderPanel(QFrame):
             text = formats.input_value(PRODUCT_COLUMNS["cost"], item.cost)
             return Cell(f"≈ {text}", "muted", tips=(_GUESSED,)) if item.guessed else Cell(text)
 
-        def product_of(item: PurchaseLine) -> Product | None:
-            return self._product(item)
-
         def pack(item: PurchaseLine) -> float | None:
             return None if item.unit and item.case_pack == 1 else item.case_pack  # cut to order
 
         def stock(item: PurchaseLine) -> float | None:
-            return product.measure.quantity(product.stock) if (product := product_of(item)) else None
+            return product.measure.quantity(product.stock) if (product := self._product(item)) else None
 
         return [
             GridColumn("sku", "SKU", lambda item: item.sku, self._sku, 80),
@@ -148,18 +139,11 @@ class OrderPanel(QFrame):
             money_column("amount", "Amount", lambda item: item.amount or None, width=78),
             GridColumn("note", "Note", self._brief, self._note_cell, 76),
             GridColumn("stock", "On hand", stock, width=48, numeric=True, two_lines=True),
-            coming_column(product_of),
-            *sold_columns(product_of),
+            coming_column(self._product),
+            *sold_columns(self._product),
             GridColumn("case_pack", "Case pack", pack, width=44, numeric=True, two_lines=True),
             GridColumn(
-                "unit_cost",
-                "Unit cost",
-                lambda item: item.cost,
-                unit_cost,
-                56,
-                True,
-                two_lines=True,
-                money=True,
+                "unit_cost", "Unit cost", attrgetter("cost"), unit_cost, 56, True, two_lines=True, money=True
             ),
             GridColumn("arrives", "Arrives", lambda item: item.arrives if item.units else None, width=92),
             FILLER,

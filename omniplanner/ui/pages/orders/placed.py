@@ -1,5 +1,7 @@
 """Every purchase order, to look up, print again or cancel."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.open_orders import OpenOrder
@@ -48,14 +50,9 @@ class PlacedTab(QWidget):
         self._filter()
 
     def _filter(self) -> None:
-        search = self.search.text()
-        self.table.show_entries(
-            [
-                entry
-                for entry in self._entries
-                if matches(search, entry.order.number, entry.order.supplier, entry.order.site, entry.status)
-            ]
-        )
+        found = partial(matches, self.search.text())
+        entries = [e for e in self._entries if found(e.order.number, e.order.supplier, e.order.site, e.status)]
+        self.table.show_entries(entries)
         self._follow()
 
     def _follow(self) -> None:

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import ProblemKind, UserError, counted
-from omniplanner.domain.units import quantity_text, total_words
+from omniplanner.domain.units import quantity_text
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.basic import button, column, label, row
-from omniplanner.ui.widgets.forms import Form, name_of
+from omniplanner.ui.widgets.basic import button, column, holder, label, row
+from omniplanner.ui.widgets.forms import Form, name_of, units_in_all
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import card, show_column
@@ -73,9 +73,7 @@ class ReceiveDialog(Form):
             f"For {counted(count, 'line')}, On hand was typed in, or counted after the delivery was due. "
             "Does the On hand above already include the delivery? If it differs by line, type yes or no there."
         )
-        holder = QWidget()
-        holder.setLayout(column(label(text, "warning", wrap=True), row(self.yes, self.no, None)))
-        return holder
+        return holder(column(label(text, "warning", wrap=True), row(self.yes, self.no, None)))
 
     def _columns(self) -> list[GridColumn]:
         def on_hand(each: Arrival) -> object:
@@ -83,12 +81,8 @@ class ReceiveDialog(Form):
             return given.values.get("on_hand") if given else None
 
         def came(each: Arrival) -> Cell:
-            return Cell(
-                quantity_text(each.units, self._store.catalogue.unit_of(each.order.sku)),
-                "accent",
-                bold=True,
-                typed=each.units != each.order.quantity,
-            )
+            text = quantity_text(each.units, self._store.catalogue.unit_of(each.order.sku))
+            return Cell(text, "accent", bold=True, typed=each.units != each.order.quantity)
 
         def cost(each: Arrival) -> float | None:
             return each.cost or self._expected_cost(each.order)
@@ -109,15 +103,7 @@ class ReceiveDialog(Form):
             GridColumn("name", "Name", lambda each: name_of(self._store, each.order.sku), width=180),
             GridColumn("on_hand", "On hand", on_hand, width=70, numeric=True),
             GridColumn("expected", "Expected", lambda each: each.order.quantity, width=70, numeric=True),
-            GridColumn(
-                "came",
-                "Came",
-                lambda each: each.units,
-                came,
-                70,
-                True,
-                edit=self._type_units,
-            ),
+            GridColumn("came", "Came", lambda each: each.units, came, 70, True, edit=self._type_units),
             GridColumn("cost", "Unit cost", cost, cost_cell, 80, True, edit=self._type_cost),
             GridColumn("in_count", _COUNTED.title, answer, answer_cell, edit=self._type_answer),
         ]
@@ -158,12 +144,10 @@ class ReceiveDialog(Form):
         self._show_total()
 
     def _total(self) -> str:
-        return total_words(
-            (each.units, self._store.catalogue.unit_of(each.order.sku)) for each in self.arrivals
-        )
+        return units_in_all(self._store, ((each.order.sku, each.units) for each in self.arrivals))
 
     def _show_total(self) -> None:
-        self.objection.hide()
+        self.error.hide()
         self.table.refresh()
         self.confirm_button.setText(f"Receive {self._total()}")
         self.keep_costs.setVisible(any(each.cost for each in self.arrivals))

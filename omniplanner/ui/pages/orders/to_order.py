@@ -21,7 +21,7 @@ from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
-from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, row
+from omniplanner.ui.widgets.basic import EmptyState, Grow, ShortLabel, column, row
 from omniplanner.ui.widgets.grid_view import finish_typing
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, show_column, side_by_side
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
@@ -59,9 +59,8 @@ class ToOrderTab(QWidget):
         suppliers = card(row(self._day, None, self.mark_all, margins=BAR_MARGINS), self.table)
         self.unplanned = Banner("warning", {"Show the problems": show_problems})
         self.optimising = Banner("warning", {_SHOW_THEM: self._end_holds})
-        layout = column(self.unplanned, self.optimising, self.figures, gap=10)
-        layout.addWidget(side_by_side(suppliers, self.panel, [446, 796]), 1)
-        self.setLayout(layout)
+        both = side_by_side(suppliers, self.panel, [446, 796])
+        self.setLayout(column(self.unplanned, self.optimising, self.figures, Grow(both), gap=10))
         self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True, all_sites=True)
         self._updater.changed.connect(self._follow)
         self.table.selection_changed.connect(self._follow)
@@ -103,9 +102,7 @@ class ToOrderTab(QWidget):
         self._day.setText(formats.long_day(self._session.today))
         refused = len({sku for site in self._session.sites.values() for sku in site.refused})
         self.unplanned.say(
-            f"These orders leave out {counted(refused, 'product')} that cannot be planned yet."
-            if refused
-            else ""
+            f"These orders leave out {counted(refused, 'product')} that cannot be planned yet.", refused
         )
         self._follow_optimiser()
         self.panel.show_entry(front)
@@ -123,7 +120,7 @@ class ToOrderTab(QWidget):
 
     def _follow_optimiser(self) -> None:
         waiting = self.isVisible() and self._session.holdback.orders_may_change
-        self.optimising.say((_HELD if self._held else _OPTIMISING) if waiting else "")
+        self.optimising.say(_HELD if self._held else _OPTIMISING, waiting)
         self.optimising.buttons[_SHOW_THEM].setVisible(bool(self._held))
 
     @property
@@ -151,11 +148,7 @@ class ToOrderTab(QWidget):
         """A button takes no focus, so a budget or a quantity may have been typed up to the click."""
         self.figures.take_budget()
         finish_typing()
-        if not self._updater.current:
-            self._session.tell(
-                "The orders are being worked out again. Check them, then try once more.", Tone.NOTE
-            )
-        return self._updater.current
+        return self._updater.is_ready_for("orders")
 
     def _mark(self, entries: list[OrderEntry]) -> None:
         if self._still_current() and (orders := [entry.order for entry in entries if entry.due]):

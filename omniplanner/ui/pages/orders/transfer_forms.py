@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from omniplanner.domain.columns import TRANSFER_COLUMNS
-from omniplanner.domain.problems import ProblemKind, UserError, counted
-from omniplanner.domain.store import Store
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.transfers import Transfer
-from omniplanner.domain.units import total_words
 from omniplanner.ui.files.autosave import Saver
+from omniplanner.ui.pages.orders.mark_as_ordered import open_holding_the_plan
+from omniplanner.ui.pages.orders.open_orders import amount_of, typed_quantity
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.basic import label
-from omniplanner.ui.widgets.forms import Form, ProductField, required
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.basic import choice_box
+from omniplanner.ui.widgets.forms import Form, ProductField
 from omniplanner.workspace.refreshing.report import is_old
 from omniplanner.workspace.transfers import mark_sent, set_override
 
@@ -25,34 +25,19 @@ _CHANGED = ProblemKind(
 )
 
 
-def amount_of(store: Store, transfers: Sequence[Transfer]) -> str:
-    units = total_words((each.quantity, store.catalogue.unit_of(each.sku)) for each in transfers)
-    return f"{units} of {counted(len({each.sku for each in transfers if each.quantity}), 'product')}"
-
-
 def ask_to_add(parent: QWidget, session: Session, route: tuple[str, str] | None) -> None:
-    product, quantity, source, destination = ProductField(session.store), QLineEdit(), QComboBox(), QComboBox()
-    names = list(session.sites)
-    for box, name in zip((source, destination), route or names, strict=False):
-        box.addItems(names)
-        box.setCurrentText(name)
+    product, quantity = ProductField(session.store), QLineEdit()
+    source, destination = (choice_box(session.sites, chosen=name) for name in route or list(session.sites)[:2])
 
     def apply() -> None:
-        sku, text = product.sku, quantity.text()
-        units = input_cells.parse_quantity(session.store, [sku], text, "Quantity")
-        units = required(TRANSFER_COLUMNS["quantity"], text) if units is None else units
+        sku = product.sku
+        units = typed_quantity(session.store, [sku], quantity.text(), TRANSFER_COLUMNS["quantity"])
         ends = source.currentText(), destination.currentText()
         session.change_whole(set_override(session.whole, sku, *ends, units, session.today), "adding a transfer")
 
     fields = {"Product": product, "Units": quantity, "From": source, "To": destination}
-    Form(
-        parent,
-        "Add a transfer",
-        "It joins today’s transfers, and the plan allows for it.",
-        fields,
-        "Add",
-        apply,
-    ).open()
+    text = "It joins today’s transfers, and the plan allows for it."
+    Form(parent, "Add a transfer", text, fields, "Add", apply).open()
 
 
 def ask_to_mark(parent: QWidget, session: Session, saver: Saver, transfers: Sequence[Transfer]) -> None:
@@ -75,11 +60,7 @@ def ask_to_mark(parent: QWidget, session: Session, saver: Saver, transfers: Sequ
         "again. Book the transfer in your till too."
     )
     form = Form(parent, f"Send {where}", text, {}, "Mark as sent", apply)
-    if cautions := _cautions(session, {name for pair in ends for name in pair}):
-        form.body.insertWidget(1, label("\n".join(cautions), "warning", wrap=True))
-    session.holdback.hold(form)
-    form.finished.connect(lambda: session.holdback.release(form))
-    form.open()
+    open_holding_the_plan(form, session, _cautions(session, {name for pair in ends for name in pair}))
 
 
 def _cautions(session: Session, sites: set[str]) -> list[str]:

@@ -4,31 +4,30 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.transfers import Transfer
 from omniplanner.domain.units import quantity_text
 from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.pages.orders import transfer_files, transfer_forms
-from omniplanner.ui.pages.orders.open_orders import ask_to_cancel
+from omniplanner.ui.pages.orders.open_orders import amount_of, ask_to_cancel
 from omniplanner.ui.pages.orders.receiving import ReceiveDialog
 from omniplanner.ui.pages.orders.routes import Route, RouteLine, routes
 from omniplanner.ui.state.jobs import Lane
-from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.banner import Banner
-from omniplanner.ui.widgets.basic import EmptyState, Remark, ShortLabel, column, row
+from omniplanner.ui.widgets.basic import EmptyState, Grow, Remark, ShortLabel, column, row, stack
 from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import (
     BAR_MARGINS,
     FILLER,
+    SessionGrid,
     card,
     command,
     fit_skus,
-    follow_currency,
     money_column,
     show_column,
     show_rows,
@@ -50,12 +49,9 @@ class TransfersTab(QWidget):
         self._session, self._saver = session, saver
         self.routes: dict[Route, list[RouteLine]] = {}
         self._front: Route | None = None
-        self.table = Grid(self._route_columns(), session.complain)
-        self.table.setAccessibleName("Routes")
+        self.table = Grid(self._route_columns(), session.complain, "Routes")
         self.table.setSelectionMode(Grid.SelectionMode.SingleSelection)
-        self.lines = Grid(self._line_columns(), session.complain)
-        follow_currency(self.lines, session)
-        self.lines.setAccessibleName("The transfer’s products")
+        self.lines = SessionGrid(session, self._line_columns(), "The transfer’s products")
         self.add = command("Add a transfer…", self._add)
         self.mark_all = command("Mark all as sent…", lambda: self._mark(list(self.routes)))
         self.mark = command("Mark as sent…", lambda: self._mark(self.table.selected), "primary")
@@ -76,17 +72,13 @@ class TransfersTab(QWidget):
         session.jobs.changed.connect(self._follow_optimiser)
 
     def _lay_out(self) -> None:
-        title = row(self.name, self.pick_list, self.cancel, self.mark, self.receive)
-        title.setStretch(0, 1)
+        title = row(Grow(self.name), self.pick_list, self.cancel, self.mark, self.receive)
         self.why.setMinimumHeight(3 * self.why.fontMetrics().lineSpacing())  # so that the rows hold still
         self.why.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self._right = QStackedWidget()
-        self._right.addWidget(card(self._nothing))
-        self._right.addWidget(card(column(title, self.facts, self.why, gap=4, margins=BAR_MARGINS), self.lines))
+        head = column(title, self.facts, self.why, gap=4, margins=BAR_MARGINS)
+        self._right = stack(card(self._nothing), card(head, self.lines))
         left = card(row(self.add, None, self.mark_all, margins=BAR_MARGINS), self.table)
-        layout = column(self.optimising, gap=10)
-        layout.addWidget(side_by_side(left, self._right, [446, 796]), 1)
-        self.setLayout(layout)
+        self.setLayout(column(self.optimising, Grow(side_by_side(left, self._right, [446, 796])), gap=10))
 
     def _route_columns(self) -> list[GridColumn]:
         def status(route: Route) -> Cell:
@@ -175,7 +167,7 @@ class TransfersTab(QWidget):
             return
         lines, moving = self.routes[front], self._moving([front])
         self.name.setText(front.title)
-        amount = transfer_forms.amount_of(self._session.whole, moving)
+        amount = amount_of(self._session.whole, moving)
         self.facts.say(f"{amount}  ·  arrives {formats.long_day(front.arrives)}")
         for each in (self.mark, self.receive, self.cancel):
             each.setVisible(front.sent != (each is self.mark))
@@ -206,25 +198,20 @@ class TransfersTab(QWidget):
             shop = session.sites[lines[0].transfer.destination].store
             session.change(orders.set_quantities(shop, sent, units), "change to a transfer")
 
-    def _still_current(self) -> bool:
-        if not self._updater.current:
-            text = "The transfers are being worked out again. Check them, then try once more."
-            self._session.tell(text, Tone.NOTE)
-        return self._updater.current
-
     def _add(self) -> None:
         front = self._front
         transfer_forms.ask_to_add(self, self._session, (front.source, front.destination) if front else None)
 
     def _mark(self, chosen: Sequence[Route]) -> None:
-        if self._still_current() and (moving := self._moving([each for each in chosen if not each.sent])):
+        moving = self._moving([each for each in chosen if not each.sent])
+        if self._updater.is_ready_for("transfers") and moving:
             transfer_forms.ask_to_mark(self, self._session, self._saver, moving)
 
     def _send(self, way: str) -> None:
-        if self._still_current() and self._front:
+        if self._updater.is_ready_for("transfers") and self._front:
             transfer_files.send(self, self._session, self._moving([self._front]), way, self._front.sent)
 
     def _at_destination(self, ask: Callable[..., object]) -> None:
-        if self._still_current() and (front := self._front):
+        if self._updater.is_ready_for("transfers") and (front := self._front):
             self._session.show_site(front.destination)
             ask(self, self._session, [line.order for line in self.routes[front]])

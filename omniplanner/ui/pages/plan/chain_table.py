@@ -15,8 +15,7 @@ from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn, Group
 from omniplanner.ui.widgets.grid_groups import Grouping, total_of
-from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import follow_currency
+from omniplanner.ui.widgets.page_parts import SessionGrid, summed_column
 
 
 class SiteRow(NamedTuple):
@@ -24,16 +23,14 @@ class SiteRow(NamedTuple):
     site: str
 
 
-class ChainTable(Grid):
+class ChainTable(SessionGrid):
     """Typing in a row shows its site first, so that the edit is that site's."""
 
     def __init__(self, session: Session, overrides: Overrides) -> None:
         self._session, self._overrides = session, overrides
         self._sent: defaultdict[SiteRow, float] = defaultdict(float)
         self._received: defaultdict[SiteRow, float] = defaultdict(float)
-        super().__init__(self._columns(), session.complain)
-        self.setAccessibleName("Products at all sites")
-        follow_currency(self, session)
+        super().__init__(session, self._columns(), "Products at all sites")
         self.group_by(Grouping(lambda row: row.sku, self._title, by_title=False))
         session.opened.connect(self.clear)
         session.problems_changed.connect(self._count_transfers)
@@ -80,9 +77,6 @@ class ChainTable(Grid):
         def value(row: SiteRow) -> float | None:
             return line.order_value if (line := self._line(row)) else None
 
-        def money(row: SiteRow) -> Cell:
-            return Cell(formats.money(amount)) if (amount := value(row)) else DASH
-
         count = self._count_column
         return [
             GridColumn("site", "Product and site", lambda row: row.sku, self._site, 318),
@@ -91,17 +85,8 @@ class ChainTable(Grid):
             count("order", "Order", order, "Units that suppliers are to deliver here.", self._type_order),
             count("sent", "Send out", self._sent.get, "Units that leave today. See Orders > Transfers."),
             count("received", "Bring in", self._received.get, "Units that other sites send here today."),
-            GridColumn(
-                "order_value",
-                "Order value",
-                value,
-                money,
-                70,
-                numeric=True,
-                two_lines=True,
-                total=total_of(value),
-                show_total=formats.money,
-                money=True,
+            summed_column(
+                "order_value", "Order value", value, formats.money, width=70, two_lines=True, money=True
             ),
             *sold_columns(product_of),
             GridColumn("warnings", "Warnings", lambda row: " ".join(self._remarks(row)[0]), colour="muted"),

@@ -26,14 +26,7 @@ _METHOD_COLOURS = {Method.EXACT: "accent", Method.LOOKAHEAD: "warning"}
 _MARKS = "A dot marks a warning or an error. A bar marks the plan: green if optimal, amber if near-optimal."
 _AS_TEXT = (Kind.PATTERN, Kind.WEEKDAYS, Kind.FLAG)
 _SHOWN = ("supplier", "price", "cost", "store_demand", "online_demand", "lead_time", "order_days", "case_pack")
-_WIDTHS = {
-    "name": 214,
-    "order_days": 104,
-    "supplier": 170,
-    "category": 120,
-    "store_pattern": 190,
-    "online_pattern": 190,
-}
+_WIDTHS = {"name": 214, "order_days": 104, "supplier": 170, "category": 120}
 _ADDED_UP = ("order", "shelf", "backroom", "order_value", "weekly_profit")
 _KIT = Cell("kit", "faint", tips=("Its parts are ordered in its place.",))
 
@@ -42,6 +35,7 @@ def product_columns(session: Session) -> list[GridColumn]:
     editable = {key: _input_column(session, key) for key in input_cells.EDITABLE}
     name, on_hand = editable.pop("name"), editable.pop("on_hand")
     order, value, *rest = _plan_columns(session)
+    warnings = partial(_warnings, session)
 
     def product_of(sku: str) -> Product | None:
         return session.products.get(sku)
@@ -59,13 +53,7 @@ def product_columns(session: Session) -> list[GridColumn]:
         _transfer_column(session),
         *(replace(each, shown=False) if each.key == "sold_90" else each for each in sold_columns(product_of)),
         *rest,
-        GridColumn(
-            "warnings",
-            "Warnings",
-            lambda sku: " ".join(_remarks(session, sku)[0]),
-            partial(_warnings, session),
-            280,
-        ),
+        GridColumn("warnings", "Warnings", lambda sku: warnings(sku).text, warnings, 280),
         *editable.values(),
     ]
 
@@ -124,17 +112,11 @@ def _plan_columns(session: Session) -> list[GridColumn]:
             show_total=formats.money,
             money=True,
         ),
-        column(
-            "shelf",
-            "Shelf",
-            lambda line: _units(line, line.shelf),
-            48,
-            "Units to have on the shelf this morning.",
-        ),
+        column("shelf", "Shelf", partial(_units, "shelf"), 48, "Units to have on the shelf this morning."),
         column(
             "backroom",
             "Backroom",
-            lambda line: _units(line, line.backroom),
+            partial(_units, "backroom"),
             48,
             "Units to keep for online orders.",
             two_lines=True,
@@ -167,17 +149,15 @@ def _plan_columns(session: Session) -> list[GridColumn]:
 def _input_column(session: Session, key: str) -> GridColumn:
     column = input_cells.EDITABLE[key]
     text = partial(input_cells.edit_text, session, key)
-    return GridColumn(
-        key,
-        column.title,
+    return GridColumn.of(
+        column,
         text if column.kind in _AS_TEXT else partial(input_cells.value_of, session, key),
         partial(input_cells.input_cell, session, key),
-        _WIDTHS.get(key, 72),
-        formats.is_numeric(column),
-        column.help,
-        key in ("name", "on_hand", *_SHOWN),
-        partial(input_cells.type_text, session, key),
-        text,
+        width=190 if key.endswith("_pattern") else _WIDTHS.get(key, 72),
+        numeric=formats.is_numeric(column),
+        shown=key in ("name", "on_hand", *_SHOWN),
+        edit=partial(input_cells.type_text, session, key),
+        edit_text=text,
         money=column.kind is Kind.MONEY,
     )
 
@@ -215,7 +195,8 @@ def _on_hand(session: Session, sku: str) -> Cell:
     return replace(cell, aside=f"+{due}", tips=(tip, *cell.tips))
 
 
-def _units(line: Line, count: int) -> Cell:
+def _units(place: str, line: Line) -> Cell:
+    count = getattr(line, place)
     return Cell(line.product.measure.text(count), "text" if count else "faint")
 
 

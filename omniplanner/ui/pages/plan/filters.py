@@ -12,7 +12,7 @@ from omniplanner.planning.cautions import clearance_of
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.state.site_plan import SitePlan
-from omniplanner.ui.widgets.basic import row
+from omniplanner.ui.widgets.basic import choice_box, row
 from omniplanner.ui.widgets.page_parts import search_box
 
 Test = Callable[[SitePlan, str], object]
@@ -65,10 +65,7 @@ class Filters(QWidget):
         self._views = dict(_VIEWS)
         self._texts: dict[str, tuple[Inputs, str]] = {}
         self.search = search_box("Search products", self.changed.emit)
-        self.view, self.supplier = QComboBox(), QComboBox()
-        self.view.setAccessibleName("Show")
-        self.supplier.setAccessibleName("Supplier")
-        self.view.addItems([view.value for view in self._views])
+        self.view, self.supplier = choice_box(map(str, self._views), "Show"), choice_box((), "Supplier")
         self.supplier.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.supplier.setMinimumContentsLength(11)
         self.supplier.view().setMinimumWidth(260)

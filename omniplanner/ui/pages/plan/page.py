@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.problems import Problem, counted
@@ -35,12 +35,28 @@ from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.actions import action
-from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, Soon, action_button, button, column, row
+from omniplanner.ui.widgets.basic import (
+    EmptyState,
+    Grow,
+    ShortLabel,
+    Soon,
+    action_button,
+    button,
+    column,
+    row,
+    stack,
+)
 from omniplanner.ui.widgets.column_menu import ColumnMenu
 from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import Group
-from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import card, fit_skus, follow_currency, show_column
+from omniplanner.ui.widgets.page_parts import (
+    PAGE_MARGINS,
+    SessionGrid,
+    card,
+    fit_skus,
+    show_column,
+    side_by_side,
+)
 from omniplanner.ui.widgets.site_picker import SitePicker
 
 _TASK_VIEWS = {Task.CORRECT: View.ERRORS, Task.CHECK: View.WARNINGS, Task.SHORTAGE: View.SHORT}
@@ -72,8 +88,7 @@ class PlanPage(QWidget):
         self._optimising = self._cancelled = False
         self._typing = False  # the last thing done was a small edit
         self._withheld: list[str] = []  # columns that are hidden only because they are empty
-        self.table = Grid(product_columns(self._session), self._session.complain)
-        self.table.setAccessibleName("Products")
+        self.table = SessionGrid(session, product_columns(self._session), "Products")
         self.overrides = Overrides(session)
         self.chain = ChainTable(session, self.overrides)
         self.site = SitePicker(session, with_all=True)
@@ -156,11 +171,12 @@ class PlanPage(QWidget):
             *self._optimise_buttons,
             action_button(commands.export, "Export…", icon="export"),
         )
-        self._upright = _splitter(Qt.Orientation.Vertical, self._table_card(), self.problems, [360, 210])
-        self._across = _splitter(Qt.Orientation.Horizontal, self._upright, self.detail, [856, 400])
-        layout = column(heading, self.overdue, self.totals, self.agenda, gap=10, margins=(14, 10, 14, 10))
-        layout.addWidget(self._across, 1)
-        self.setLayout(layout)
+        self._upright = side_by_side(self._table_card(), self.problems, [360, 210], upright=True)
+        self._across = side_by_side(self._upright, self.detail, [856, 400])
+        for splitter in (self._upright, self._across):
+            splitter.setStretchFactor(0, 1)
+        top = heading, self.overdue, self.totals, self.agenda
+        self.setLayout(column(*top, Grow(self._across), gap=10, margins=PAGE_MARGINS))
         self.problems.hide()
 
     def _table_card(self) -> QWidget:
@@ -175,12 +191,8 @@ class PlanPage(QWidget):
             self.filters, None, self.problems_button, group, columns, details, gap=2, margins=(9, 8, 8, 4)
         )
         clear = button("Show all products", self.filters.clear)
-        self._body = QStackedWidget()
-        self._body.addWidget(self.table)
-        self._body.addWidget(
-            EmptyState("search", "No products match", "Try other words, or another filter.", clear)
-        )
-        self._body.addWidget(self.chain)
+        nothing = EmptyState("search", "No products match", "Try other words, or another filter.", clear)
+        self._body = stack(self.table, nothing, self.chain)
         return card(bar, self._body)
 
     def _connect(self) -> None:
@@ -215,7 +227,6 @@ class PlanPage(QWidget):
 
     def _restore(self) -> None:
         self.column_menu.restore()
-        follow_currency(self.table, self._session)
         self._across.restoreState(preferences.recall_bytes("plan_splitter"))
         self.commands.details.setChecked(preferences.recall("plan_details", True))
 
@@ -402,12 +413,3 @@ class PlanPage(QWidget):
         if refused := len({sku for site in sites for sku in site.refused}):
             parts.append(f"{refused:,} cannot be planned yet")
         self.status_changed.emit("  ·  ".join(parts))
-
-
-def _splitter(direction: Qt.Orientation, main: QWidget, side: QWidget, sizes: list[int]) -> QSplitter:
-    splitter = QSplitter(direction, childrenCollapsible=False, handleWidth=10)
-    splitter.addWidget(main)
-    splitter.addWidget(side)
-    splitter.setStretchFactor(0, 1)
-    splitter.setSizes(sizes)
-    return splitter

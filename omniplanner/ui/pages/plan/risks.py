@@ -23,6 +23,7 @@ from omniplanner.ui.widgets.grid_view import Grid
 _VIEWS = {View.SHORT: "at_risk", View.AT_RISK: "at_risk", View.DEAD_STOCK: "dead_stock"}
 _BATCH = 5000  # lines between two looks at Cancel
 _LONG_WEEKS, _MOST_WEEKS = 26, 52  # of cover: an order stands out beyond the first
+_MONEY = {"numeric": True, "money": True, "show_total": formats.money, "two_lines": True, "shown": False}
 _HELP = {
     "cover": "How long the stock, what is on its way and today’s order last, if sales go as expected.",
     "sells_out": "When expected sales take the last unit, counting open orders and today’s, but no later ones.",
@@ -79,14 +80,14 @@ class Risks(QObject):
         self._add("sells_out", "Sells out", _sells_out, "backroom", width=92)
         self._add("cover", "Weeks of cover", _cover, "order_value", width=44, numeric=True, two_lines=True)
         for key, title in (("dead_stock", "Dead stock"), ("at_risk", "Money at risk")):
-            money = {
-                "numeric": True,
-                "total": total_of(partial(self._value, key)),
-                "show_total": formats.money,
-                "money": True,
-            }
             self._add(
-                key, title, partial(_amount, key), "on_hand", width=72, two_lines=True, shown=False, **money
+                key,
+                title,
+                partial(_amount, key),
+                "on_hand",
+                width=72,
+                total=total_of(partial(self._value, key)),
+                **_MONEY,
             )
         filters.add_view(View.SHORT, lambda _, sku: self._value("too_soon", sku))
         filters.add_view(View.AT_RISK, lambda _, sku: self._value("at_risk", sku))

@@ -22,7 +22,7 @@ from omniplanner.planning.explaining.event_effect import UsualSales, basis, usua
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.pages.store.suppliers import products_by_supplier
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.basic import Remark, Soon, button, label, row
+from omniplanner.ui.widgets.basic import Grow, Remark, Soon, button, choice_box, label, row
 from omniplanner.ui.widgets.forms import DateField, Form, ProductField, required
 from omniplanner.workspace.edits import add_events
 
@@ -52,12 +52,13 @@ class EventForm(Form):
         self._start, self._end = DateField(tomorrow), DateField(tomorrow)
         self._which, self._product = QComboBox(), ProductField(session.store)
         self._factors = {"store_factor": QLineEdit(), "online_factor": QLineEdit()}
-        self._discount, self._kind, self._basis = QLineEdit(), QComboBox(), ""
-        self._discount.setPlaceholderText("such as 20%")
-        self._kind.setEditable(True)
-        self._kind.addItems(
-            sorted({"", "Display", "Leaflet", *(e.kind for e in session.whole.catalogue.events)})
+        kinds = sorted({"", "Display", "Leaflet", *(each.kind for each in session.whole.catalogue.events)})
+        self._discount, self._kind, self._basis = (
+            QLineEdit(placeholderText="such as 20%"),
+            choice_box(kinds),
+            "",
         )
+        self._kind.setEditable(True)
         self.supplier_closed = QCheckBox("Their supplier is closed: it takes and delivers nothing")
         self.effect, self.warning = label("", "muted", wrap=True), Remark("warning")
         self.proposal, self.adopt = label("", "muted", wrap=True), button("Use that", self._adopt, "link")
@@ -69,9 +70,7 @@ class EventForm(Form):
             fields |= {"At": self._site}
         fields |= {"Discount": self._discount, "Kind": self._kind}
         fields |= {EVENT_COLUMNS[key].title: field for key, field in self._factors.items()}
-        proposed = row(self.proposal, self.adopt)
-        proposed.setStretch(0, 1)
-        parts = self.supplier_closed, proposed, self.effect, self.warning
+        parts = self.supplier_closed, row(Grow(self.proposal), self.adopt), self.effect, self.warning
         super().__init__(parent, "Add an event", _TEXT, fields, "Add", self._add, *parts)
         self._which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self._which.addItems(list(self._scopes))

@@ -36,10 +36,8 @@ class EventsTab(TableTab):
         )
         super().__init__(Grid(self._columns(), session.complain), "event", empty)
         self.search = search_box("Search events", self._filter)
-        self.add, self.set_value = (
-            command("Add an event…", lambda: ask_event(self, session)),
-            self.value_button(),
-        )
+        self.add = command("Add an event…", lambda: ask_event(self, session))
+        self.set_value = self.value_button()
         self.delete = self.for_selection("Delete", self._delete)
         self.lay_out(_HINT, self.search, self.delete, self.set_value, self.add)
         PageUpdater(self, session, lambda: lambda: session.store.catalogue.events, self._show)
@@ -53,36 +51,15 @@ class EventsTab(TableTab):
                 return event.given(key) if key in FACTORS else getattr(event, key)
 
             def text(event: Event) -> str:
-                return (
-                    ""
-                    if value(event) is None or (key == "discount" and not event.discount)
-                    else column.show(value(event))
-                )
+                return "" if key == "discount" and not event.discount else column.show(value(event))
 
             def cell(event: Event) -> Cell:
-                if value(event) is None:
+                if (given := value(event)) is None:
                     return Cell("learnt", "muted")
-                if key in ("discount", "kind"):
-                    return Cell(text(event))
-                return Cell(
-                    formats.number(value(event))
-                    if numeric
-                    else f"{formats.day(value(event))} {value(event).year}"
-                )
+                return Cell(text(event) if key in ("discount", "kind") else formats.input_value(column, given))
 
             edit = partial(self._type, key)
-            return GridColumn(
-                key,
-                column.title,
-                value,
-                cell,
-                width,
-                numeric,
-                column.help,
-                True,
-                edit,
-                text,
-            )
+            return GridColumn.of(column, value, cell, width=width, numeric=numeric, edit=edit, edit_text=text)
 
         return [
             editable("start", 130),

@@ -2,21 +2,19 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCompleter, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from omniplanner.domain.columns import KIT_COLUMNS
 from omniplanner.domain.kits import KitPart
 from omniplanner.domain.problems import UserError
-from omniplanner.domain.units import quantity_text
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState, Remark, button, label, row
 from omniplanner.ui.widgets.dialogs import Dialog
-from omniplanner.ui.widgets.forms import ProductField, name_of, required
-from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.forms import ProductField, name_of, required, suggest
+from omniplanner.ui.widgets.grid import GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.input_cells import in_own_unit
-from omniplanner.ui.widgets.page_parts import GridOrEmpty, card
+from omniplanner.ui.widgets.page_parts import GridOrEmpty, card, quantity_column
 from omniplanner.workspace.edits import delete_kit_parts, set_kit_part
 
 _QUANTITY = KIT_COLUMNS["quantity"]
@@ -28,33 +26,23 @@ class KitsDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         self._session, store = session, session.store
         self.error = Remark("error")
-        self.table = Grid(self._columns(), self.error.say)
-        self.table.setAccessibleName("Parts of kits")
+        self.table = Grid(self._columns(), self.error.say, "Parts of kits")
         self.kit, self.part = QLineEdit(placeholderText="The kit’s SKU"), ProductField(store)
         self.quantity = QLineEdit("1")
         self.quantity.setFixedWidth(70)
         for field, name in ((self.kit, "Kit"), (self.part, "Part"), (self.quantity, "Quantity")):
             field.setAccessibleName(name)
         self._known = dict.fromkeys((*(store.site.sales.skus if store.site.sales else ()), *store.products))
-        completer = QCompleter(list(self._known), self.kit)
-        completer.setFilterMode(Qt.MatchFlag.MatchContains)
-        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-        self.kit.setCompleter(completer)
+        suggest(self.kit, self._known)
         self.add, self.delete = button("Add", self._add, "primary"), button("Delete selected", self._delete)
-        entry = (
-            label("One sale of"),
-            self.kit,
-            label("takes"),
-            self.quantity,
-            label("of"),
-            self.part,
-            self.add,
+        entry = row(
+            label("One sale of"), self.kit, label("takes"), self.quantity, label("of"), self.part, self.add
         )
         super().__init__(
             parent.window(),
             "Kits and multipacks",
             "A kit is not ordered itself. Its sales count as demand for its parts.",
-            row(*entry),
+            entry,
             self.error,
             card(GridOrEmpty(self.table, EmptyState("orders", "No kits yet", "Add one part at a time."))),
             row(self.delete, None),
@@ -66,18 +54,15 @@ class KitsDialog(Dialog):
         self._show()
 
     def _columns(self) -> list[GridColumn]:
-        def quantity(part: KitPart) -> Cell:
-            return Cell(quantity_text(part.quantity, self._session.store.catalogue.unit_of(part.sku)))
 
         return [
             GridColumn("kit", "Kit", lambda part: part.kit, width=170),
-            GridColumn(
+            quantity_column(
                 "quantity",
                 "Quantity",
                 lambda part: part.quantity,
-                quantity,
-                80,
-                True,
+                lambda part: self._session.store.catalogue.unit_of(part.sku),
+                width=80,
                 edit=self._type,
                 edit_text=lambda part: _QUANTITY.show(part.quantity),
             ),

@@ -22,10 +22,8 @@ class OpenOrdersTab(TableTab):
         )
         super().__init__(self._grid, "open order", empty)
         self.search = search_box("Search open orders", self._filter)
-        self.add, self.set_value = (
-            command("Add an order…", lambda: ask_to_add(self, session)),
-            self.value_button(),
-        )
+        self.add = command("Add an order…", lambda: ask_to_add(self, session))
+        self.set_value = self.value_button()
         self.cancel = self.for_selection("Cancel…", self._cancel)
         self.lay_out(_HINT, self.search, self.cancel, self.set_value, self.add)
         PageUpdater(self, session, lambda: partial(expected, session.store), self._show)

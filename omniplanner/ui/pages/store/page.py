@@ -1,9 +1,5 @@
 """The Store page."""
 
-from enum import StrEnum
-
-from PySide6.QtWidgets import QWidget
-
 from omniplanner.ui.pages import Page, StoreTab
 from omniplanner.ui.pages.store.events import EventsTab
 from omniplanner.ui.pages.store.open_orders import OpenOrdersTab
@@ -20,22 +16,12 @@ class StorePage(TabbedPage):
     """The store's own data, to look at and to edit: a tab for each kind."""
 
     def __init__(self, session: Session) -> None:
-        self.suppliers, self.settings, self.events = (
-            SuppliersTab(session),
-            SettingsTab(session),
-            EventsTab(session),
-        )
+        self.suppliers, self.settings = SuppliersTab(session), SettingsTab(session)
+        self.events = EventsTab(session)
         self.open_orders, self.products = OpenOrdersTab(session), ProductsTab(session)
         self.sites, self.site = SitesTab(session), SitePicker(session)
-        tabs: dict[StrEnum, QWidget] = {
-            StoreTab.SUPPLIERS: self.suppliers,
-            StoreTab.SITES: self.sites,
-            StoreTab.SETTINGS: self.settings,
-            StoreTab.EVENTS: self.events,
-            StoreTab.OPEN_ORDERS: self.open_orders,
-            StoreTab.PRODUCTS: self.products,
-        }
-        super().__init__(Page.STORE, tabs, self.site)
+        tabs = self.suppliers, self.sites, self.settings, self.events, self.open_orders, self.products
+        super().__init__(Page.STORE, dict(zip(StoreTab, tabs, strict=True)), self.site)
         self._session = session
         for signal in (session.opened, session.site_changed, self.tabs.currentChanged):
             signal.connect(self._follow)

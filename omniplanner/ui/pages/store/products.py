@@ -70,16 +70,8 @@ class ProductsTab(TableTab):
         self.delete = self.for_selection("Delete…", self._ask_to_delete)
         event = self.for_selection("Add an event…", lambda: ask_event(self, session, self.table.selected))
         self.kits = command("Kits…", lambda: KitsDialog(self, session).open())
-        self.lay_out(
-            _HINT,
-            self.filters,
-            columns_button(self.table),
-            self.kits,
-            self.delete,
-            event,
-            self.set_value,
-            self.add,
-        )
+        buttons = columns_button(self.table), self.kits, self.delete, event, self.set_value, self.add
+        self.lay_out(_HINT, self.filters, *buttons)
         self.filters.changed.connect(self._filter)
         follower = PageUpdater(self, session, lambda: lambda: None, self._show)
         session.opened.connect(self._start)

@@ -112,17 +112,10 @@ class SuppliersTab(TableTab):
             return used_cell(key, self._used(name, key), *self._layers(name))
 
         numeric = formats.is_numeric(column)
-        return GridColumn(
-            key,
-            column.title,
-            value,
-            cell,
-            190 if column.kind is Kind.PATTERN else 90 if numeric else 124,
-            numeric,
-            column.help,
-            key in _SHOWN,
-            partial(self._type, key),
-            text,
+        width = 190 if column.kind is Kind.PATTERN else 90 if numeric else 124
+        shown, edit = key in _SHOWN, partial(self._type, key)
+        return GridColumn.of(
+            column, value, cell, width=width, numeric=numeric, shown=shown, edit=edit, edit_text=text
         )
 
     def _used(self, name: str, key: str) -> Counter[Value | None]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
-from omniplanner.ui.widgets.basic import EmptyState, Part, column, label, row
+from omniplanner.ui.widgets.basic import EmptyState, Part, column, footnote, row
 from omniplanner.ui.widgets.forms import ask_value_for_rows
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, GridOrEmpty, command
@@ -33,8 +33,7 @@ class TableTab(QFrame):
         return result
 
     def lay_out(self, hint: str, left: QWidget, *right: Part, notice: QWidget | None = None) -> None:
-        foot = label(hint, "small", wrap=True)
-        foot.setContentsMargins(10, 6, 10, 4)
+        foot = footnote(hint)
         bar = row(left, None, *right, margins=BAR_MARGINS)
         top = (bar, notice) if notice else (bar,)
         self.setLayout(column(*top, GridOrEmpty(self.table, self.empty), foot, gap=0, margins=(1, 1, 1, 3)))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QComboBox, QScrollArea, QStackedWidget, QWidget
+from PySide6.QtWidgets import QScrollArea, QWidget
 
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
@@ -14,7 +14,7 @@ from omniplanner.solvers.results import Method
 from omniplanner.ui.pages.track_record.findings import Findings
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.basic import EmptyState, button, column, frame, label, row
+from omniplanner.ui.widgets.basic import EmptyState, button, choice_box, column, frame, label, row, stack
 from omniplanner.ui.widgets.job_progress import Waiting
 from omniplanner.ui.widgets.site_picker import SitePicker
 
@@ -30,10 +30,7 @@ class BacktestTab(QWidget):
         self._session = session
         self._scope: str | None = None  # a chain's site, or None for the whole store
         self._tested: object = None  # what the findings rest on
-        self.period, self.method = QComboBox(), QComboBox()
-        for box, name, choices in ((self.period, "Period", _PERIODS), (self.method, "Plan", _METHODS)):
-            box.setAccessibleName(name)
-            box.addItems(list(choices))
+        self.period, self.method = choice_box(_PERIODS, "Period"), choice_box(_METHODS, "Plan")
         self.run_button = button("Run the test", self.run, "primary")
         self.outdated = label(
             "The store has changed since this test. Run it again to see what that does.", "warning"
@@ -45,9 +42,7 @@ class BacktestTab(QWidget):
         self._scroll = QScrollArea(widgetResizable=True)
         self._scroll.setWidget(self.findings)
         self._cards = [frame("card", column(part)) for part in (self.notice, self.waiting)]
-        self._stack = QStackedWidget()
-        for part in (*self._cards, self._scroll):
-            self._stack.addWidget(part)
+        self._stack = stack(*self._cards, self._scroll)
         self.site = SitePicker(session, with_all=True)
         heading = row(self.site, None, self.period, self.method, self.run_button)
         self.setLayout(column(heading, self.outdated, self._stack, gap=10))
@@ -125,10 +120,5 @@ class BacktestTab(QWidget):
 
 def _basis(store: Store) -> object:
     """Orders and overrides play no part in a test."""
-    return (
-        [(site.sales, site.products, site.settings) for site in store.sites],
-        store.catalogue.events,
-        store.catalogue.settings,
-        store.catalogue.suppliers,
-        store.products,
-    )
+    sites, shared = [(site.sales, site.products, site.settings) for site in store.sites], store.catalogue
+    return sites, shared.events, shared.settings, shared.suppliers, shared.products

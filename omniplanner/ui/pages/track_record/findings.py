@@ -17,7 +17,7 @@ from omniplanner.planning.backtest.results import (
 )
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import Figure, Part, column, frame, label, row
+from omniplanner.ui.widgets.basic import Figure, Grow, Part, column, frame, holder, label, row
 from omniplanner.ui.widgets.dated_plot import DatedPlot
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
@@ -38,14 +38,8 @@ def _column(at: int) -> GridColumn:
     def cell(outcome: PolicyOutcome) -> Cell:
         return Cell(outcome.cells[at], bold=outcome.is_plan and at < 2)
 
-    return GridColumn(
-        str(at),
-        REPLAY_TITLES[at],
-        lambda outcome: outcome.cells[at],
-        cell,
-        _WIDTHS[at],
-        0 < at < len(_WIDTHS) - 1,
-    )
+    numeric = 0 < at < len(_WIDTHS) - 1
+    return GridColumn(str(at), REPLAY_TITLES[at], lambda outcome: outcome.cells[at], cell, _WIDTHS[at], numeric)
 
 
 class Findings(QWidget):
@@ -53,26 +47,24 @@ class Findings(QWidget):
         super().__init__()
         self.scope, self.caveat = label("", "muted", wrap=True), label(UNDERSTATED, "warning", wrap=True)
         self.earned, self.rules = label(wrap=True), label("", "small", wrap=True)
-        self.table = Grid([_column(at) for at in range(len(REPLAY_TITLES))], session.complain, sortable=False)
-        self.table.setAccessibleName("The plan beside two rules")
+        self.table = Grid(
+            [_column(at) for at in range(len(REPLAY_TITLES))],
+            session.complain,
+            "The plan beside two rules",
+            sortable=False,
+        )
         self.table.setFixedHeight(
             self.table.headings.height() + 3 * self.table.verticalHeader().defaultSectionSize() + 2
         )
         self.held = Figure("Sales stayed within the bound")
         self.verdict, self.loss = label(wrap=True), label("", "small", wrap=True)
         self.plot = DatedPlot(session, "Each week’s sales, and the estimate made before it", "Units", 150)
-        words = QWidget()
+        heading, above = label("Were the estimates right?", "heading"), label(_ABOVE, "small", wrap=True)
+        words = holder(column(heading, self.held, self.verdict, self.loss, above, None, gap=6))
         words.setFixedWidth(380)
-        heading = label("Were the estimates right?", "heading")
-        words.setLayout(
-            column(heading, self.held, self.verdict, self.loss, label(_ABOVE, "small", wrap=True), None, gap=6)
-        )
-        earning = label("What would the plan have earned?", "heading")
-        layout = column(self.scope, _card(earning, self.earned, self.table, self.rules, self.caveat), gap=10)
-        both = row(words, gap=24)
-        both.addWidget(self.plot, 1)
-        layout.addWidget(_card(both), 1)
-        self.setLayout(layout)
+        heading = label("What would the plan have earned?", "heading")
+        earnings = _card(heading, self.earned, self.table, self.rules, self.caveat)
+        self.setLayout(column(self.scope, earnings, Grow(_card(row(words, Grow(self.plot), gap=24))), gap=10))
 
     def present(self, found: Backtest) -> None:
         products = counted(found.products, "product")

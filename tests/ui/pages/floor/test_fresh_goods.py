@@ -50,7 +50,7 @@ def test_other_waste_is_typed_and_cannot_exceed_the_stock(dairy, manager):
     form = dairy.ask(dairy.go("Floor", "Throw away and mark down").other)
     manager.qtbot.waitUntil(form.isActiveWindow)
     manager.type_in("m", "wasted", "20", form.table)
-    assert "has 19 units on hand" in form.objection.text()
+    assert "has 19 units on hand" in form.error.text()
     manager.type_in("m", "wasted", "6", form.table)
     assert not dairy.answer(form)
     assert dairy.session.products["m"].batches == ((0, 7), (3, 6))

@@ -15,7 +15,7 @@ def test_a_categorys_selling_life_is_typed_in_one_step(manager):
     form.fields["Category"].setCurrentText("Coats")
     form.fields["Selling life"].setText("soon")
     form.confirm_button.click()
-    assert not form.objection.isHidden()
+    assert not form.error.isHidden()
     form.fields["Selling life"].setText("4 weeks")
     form.fields["Demand uncertainty"].setText("50%")
     form.confirm_button.click()
