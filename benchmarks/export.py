@@ -16,7 +16,7 @@ from python_calamine import CalamineWorkbook
 from omniplanner.planning.engine import plan_store
 from omniplanner.spreadsheets.reading.formats.workbook import sheet_named
 from omniplanner.spreadsheets.sample import sample_store
-from omniplanner.spreadsheets.writing import write_plan
+from omniplanner.spreadsheets.writing.export import write_plan
 
 TODAY = date(2027, 1, 4)
 

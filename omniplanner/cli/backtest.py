@@ -52,7 +52,8 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
 
 
 def _write(path: Path, found: Backtest) -> None:
-    from omniplanner.spreadsheets.writing import Field, OutputTable, Style, write_table
+    from omniplanner.spreadsheets.writing.files import write_table
+    from omniplanner.spreadsheets.writing.table import Field, OutputTable, Style
 
     styles = (Style.DATE, Style.COUNT, Style.RATE, Style.NUMBER, Style.NUMBER)
     titles = ("Week from", "Products", "Within the 95% bound", "Units expected", "Units sold")

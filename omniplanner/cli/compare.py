@@ -118,7 +118,8 @@ def _row(product: dict[str, Any]) -> tuple[Any, ...]:
 
 
 def _write(path: Path, columns: dict[str, str], rows: list[tuple[Any, ...]]) -> None:
-    from omniplanner.spreadsheets.writing import Field, OutputTable, Style, write_table
+    from omniplanner.spreadsheets.writing.files import write_table
+    from omniplanner.spreadsheets.writing.table import Field, OutputTable, Style
 
     styles = {"": Style.TEXT, ".1%": Style.RATE}
     fields = [Field(title, styles.get(shown, Style.MONEY)) for title, shown in columns.items()]

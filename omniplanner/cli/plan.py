@@ -13,8 +13,8 @@ from omniplanner.cli import inputs, options
 from omniplanner.cli.loading import about, load_store
 from omniplanner.cli.terminal import Encoded, Terminal, to_json
 from omniplanner.domain.calendar import WEEKDAYS
-from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.problems import Problem, counted
+from omniplanner.domain.product import has_one_channel
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import quantity_text
 from omniplanner.planning.chain import ChainPlan, PlannedTransfer
@@ -141,7 +141,7 @@ def _as_json(line: Line, site: str | None = None) -> dict[str, object]:
 
 def _write(args: argparse.Namespace, store: Store, plans: ChainPlan, terminal: Terminal) -> list[Problem]:
     from omniplanner.planning.policies import policies_of
-    from omniplanner.spreadsheets.writing import write_plan
+    from omniplanner.spreadsheets.writing.export import write_plan
 
     if store.is_chain:
         return write_plan(args.output, store, plans, (), terminal.progress)

@@ -10,9 +10,10 @@ from omniplanner.domain.inputs import Inputs
 
 def write_products(path: Path, products: Sequence[Mapping[str, Any]]) -> None:
     """With a column for each product column that any of them has a value for."""
-    from omniplanner.spreadsheets.writing import OutputTable, write_table
+    from omniplanner.spreadsheets.writing.files import write_table
     from omniplanner.spreadsheets.writing.inputs import fields, product_cells
     from omniplanner.spreadsheets.writing.sites import SITE
+    from omniplanner.spreadsheets.writing.table import OutputTable
 
     given = [{key: value for key, value in each.items() if value is not None} for each in products]
     keys = [key for key in PRODUCT_COLUMNS if key == "sku" or any(key in each for each in given)]

@@ -1,7 +1,7 @@
 """A product on one morning, with every default filled in: what a solver sees, and its labels."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import field
 from datetime import date, timedelta
 from typing import Any, NamedTuple
@@ -322,3 +322,8 @@ class Product:
 
     def date_of(self, day: int) -> date:
         return self.today + timedelta(day)
+
+
+def has_one_channel(products: Collection[Product]) -> bool:
+    """Whether all of the shop's demand is in the store, or all of it online. Then it is shown no split."""
+    return any(each.store_demand.mean for each in products) != any(each.online_demand.mean for each in products)

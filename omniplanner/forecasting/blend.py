@@ -6,14 +6,13 @@ next 12 weeks had the lowest Poisson deviance is used today, shrunk towards the 
 
 from dataclasses import dataclass, field, replace
 from datetime import date
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales import SalesCache
 from omniplanner.forecasting.calendars import YEAR
 from omniplanner.forecasting.fit import STAGE, Fit, fit, fit_afresh
 from omniplanner.forecasting.learned import OVERDISPERSION, OpenMPMissing, learned_rates
@@ -46,12 +45,11 @@ class _Candidates:
 
 @dataclass
 class _Cache:
-    key: object
     origins: dict[int, tuple[Ints, _Candidates | None]] = field(default_factory=dict)
     latest: tuple[Fit, Floats, dict[int, ChannelPrediction], tuple[Problem, ...]] | None = None
 
 
-_caches: WeakKeyDictionary[Sales, _Cache] = WeakKeyDictionary()
+_caches = SalesCache[_Cache]()
 
 
 def predict(history: SalesHistory, progress: Progress) -> Prediction:
@@ -59,9 +57,7 @@ def predict(history: SalesHistory, progress: Progress) -> Prediction:
     found = fit(history, progress)
     if found is None:
         return Prediction(history, np.zeros(len(history.sales.skus), np.bool_), {}, np.zeros(0))
-    key, cache = (list(history.events), history.attributes), _caches.get(history.sales)
-    if cache is None or cache.key != key:
-        cache = _caches[history.sales] = _Cache(key)
+    cache = _caches.get(history.sales, (list(history.events), history.attributes), _Cache)
     latest = cache.latest
     if latest is None or latest[0] is not found:
         rules = [each.prediction for each in found.channels.values()]

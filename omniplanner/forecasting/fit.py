@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from omniplanner.domain.arrays import Flags, Ints
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales import SalesCache
 from omniplanner.forecasting.aligned import AlignedWeeks
 from omniplanner.forecasting.calendars import WeekCalendar, calendars
 from omniplanner.forecasting.channel import ChannelFit, fit_channel
@@ -37,20 +36,14 @@ class Fit:
     panel: Panel
 
 
-_latest: WeakKeyDictionary[Sales, tuple[object, Fit | None]] = WeakKeyDictionary()
+_latest = SalesCache[Fit | None]()
 
 
 def fit(history: SalesHistory, progress: Progress) -> Fit | None:
     """None if nothing was sold before `today`. The latest fit is cached for as long as its sales live."""
-    key = (
-        history.today,
-        [event for event in history.events if event.start < history.today],
-        history.attributes,
-    )
-    known = _latest.get(history.sales)
-    if known is None or known[0] != key:
-        known = _latest[history.sales] = key, fit_afresh(history, progress)
-    return known[1]
+    begun = [event for event in history.events if event.start < history.today]
+    key = history.today, begun, history.attributes
+    return _latest.get(history.sales, key, lambda: fit_afresh(history, progress))
 
 
 def fit_afresh(history: SalesHistory, progress: Progress) -> Fit | None:
@@ -85,12 +78,8 @@ def fit_afresh(history: SalesHistory, progress: Progress) -> Fit | None:
         _settle_unused_channels(channels[0], channels[1])
     panel = Panel.of(years[0].past, by_date, [each.prediction for each in channels.values()])
     for channel in channels.values():
-        for quantity in (
-            channel.prediction.rates.T,
-            channel.prediction.noise,
-            channel.fitted,
-            channel.weeks.freak,
-        ):
+        own = channel.prediction
+        for quantity in (own.rates.T, own.noise, channel.fitted, channel.weeks.freak):
             quantity *= portions
     return Fit(date.fromordinal(last), ledger.grid, sold, usable, channels, panel)
 
@@ -108,10 +97,8 @@ def _summarise(
         for channel, days in channels.items():
             weights = grid.openings[channel].weights
             shares = np.tile(weights / 7, grid.length // 7).astype(np.float32)
-            plain[channel], aligned[channel] = (
-                WeeklySums.of(days, weights),
-                AlignedWeeks.of(days, shares, edges),
-            )
+            plain[channel] = WeeklySums.of(days, weights)
+            aligned[channel] = AlignedWeeks.of(days, shares, edges)
         return plain, aligned, with_row
 
     parts = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.resolve import ON_CLEARANCE
@@ -102,11 +103,9 @@ def to_check(warnings: Iterable[Finding]) -> tuple[Finding, ...]:
 
 def doubts_by_sku(problems: Iterable[Problem]) -> dict[str, list[Finding]]:
     """The store's warnings about single products, such as a long stock-out. An order rests on them too."""
-    found: dict[str, list[Finding]] = {}
-    for problem in problems:
-        if problem.sku and problem.severity is Severity.WARNING:
-            found.setdefault(problem.sku, []).append(problem.finding)
-    return found
+    return grouped(
+        (each.sku, each.finding) for each in problems if each.sku and each.severity is Severity.WARNING
+    )
 
 
 def in_a_chain(own: Iterable[Finding], pooled: Iterable[Finding]) -> tuple[Finding, ...]:

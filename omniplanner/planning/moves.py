@@ -7,8 +7,7 @@ import numpy as np
 
 from omniplanner.domain.batches import stock_by_date, total
 from omniplanner.domain.calendar import short_day
-from omniplanner.domain.channels import has_one_channel
-from omniplanner.domain.product import Product
+from omniplanner.domain.product import Product, has_one_channel
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import tidy
 from omniplanner.planning.ahead import is_fresh

@@ -26,8 +26,8 @@ To add
                     no widget. `widgets.page_updates.PageUpdater` does this for a page's whole content
 
 Parts to build with, in `widgets`
-    `grid_view.Grid` (any table, with `grid_groups` for headings and totals),
-    `basic` (labels, buttons, rows, `Figure`, `EmptyState`), `page_parts`,
+    `grid_view.Grid` (any table, with `grid.Grouping` for headings and totals),
+    `basic` (labels, buttons, rows and columns with `Grow`, `Figure`, `EmptyState`), `page_parts`,
     `forms.Form`, `dialogs`, `plot.Plot`, `actions.action`, `theme.colour(role)`, `stylesheet` and `formats`.
 
 Rules

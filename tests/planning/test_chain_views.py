@@ -32,7 +32,7 @@ from omniplanner.spreadsheets.documents.shop_export import read_export
 from omniplanner.spreadsheets.documents.shop_imports import write_shop_transfer
 from omniplanner.spreadsheets.reading import read_store
 from omniplanner.spreadsheets.reading.formats.workbook import sheet_named
-from omniplanner.spreadsheets.writing import write_plan
+from omniplanner.spreadsheets.writing.export import write_plan
 
 TODAY = date(2027, 1, 4)
 PRODUCTS = {

@@ -21,7 +21,7 @@ from omniplanner.planning.buying_calendar import buying_calendar
 from omniplanner.planning.explaining.outlook import outlook
 from omniplanner.planning.explaining.projection import DeliveryKind, project
 from omniplanner.planning.pipeline import Pipeline
-from omniplanner.spreadsheets.writing import write_plan
+from omniplanner.spreadsheets.writing.export import write_plan
 from omniplanner.spreadsheets.writing.results import orders_table
 
 TODAY = date(2027, 1, 25)  # a Monday, so the calendar's first month has one week

@@ -1,12 +1,12 @@
 """The peaks of the coming year, and the last day on which an order arrives in time for each."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
@@ -34,9 +34,7 @@ class Peak(NamedTuple):
 
 def peaks_of(products: Sequence[Product], progress: Progress) -> list[Peak]:
     """Without those that no order can reach any more."""
-    suppliers = defaultdict(list)
-    for product in products:
-        suppliers[supplier_key(product.labels.supplier)].append(product)
+    suppliers = grouped((supplier_key(product.labels.supplier), product) for product in products)
     found: list[Peak] = []
     for own in suppliers.values():
         progress.check()

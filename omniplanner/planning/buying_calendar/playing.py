@@ -239,12 +239,9 @@ class _ThroughTheYear(Heuristic):
         terms, mean, variance = order_terms(with_ending_as_costs(with_level_as_noise(steady, span)), day)
         if product.season_end is not None and product.labels.year:  # the last orders look at every day left
             store_days, online_days = (
-                Demand(1.0, factors=tuple(each[place].tolist())) for each in self._channels
+                Demand(1.0, own.variability, factors=tuple(days[place].tolist()))
+                for own, days in zip((product.store_demand, product.online_demand), self._channels, strict=True)
             )
-            product = replace(
-                product,
-                store_demand=replace(store_days, variability=product.store_demand.variability),
-                online_demand=replace(online_days, variability=product.online_demand.variability),
-            )
+            product = replace(product, store_demand=store_days, online_demand=online_days)
         units = (store + online) * span or 1.0
         return product, terms, mean[-1] / units, variance[-1] / units

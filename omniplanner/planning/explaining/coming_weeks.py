@@ -25,9 +25,7 @@ class ComingWeeks:
     expected: Floats
     low: Floats  # 9 weeks in 10 should lie from `low` to `high`
     high: Floats
-    next_weeks: tuple[
-        float, ...
-    ]  # `year_before`, `expected`, `low` and `high` of the first `NEXT_WEEKS` together
+    next_weeks: tuple[float, ...]  # `year_before`, `expected`, `low` and `high`, of all the `NEXT_WEEKS`
     season: tuple[float, ...]  # that the plan uses, for each month from January on
 
 

@@ -1,5 +1,6 @@
 """What a product with a Shelf life is expected to waste in the coming days, and the sales that it will lose."""
 
+from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -47,10 +48,10 @@ class Placed(NamedTuple):
 
 def placed_by_date(product: Product, order: int, shelf: int) -> list[Placed]:
     """This morning's stock, deliveries included, oldest first. The shelf gets the oldest units."""
-    units: dict[int, int] = {}
+    units = Counter[int]()
     delivered = (product.shelf_life or 1) - 1, product.stock_to_split(order) - product.on_hand
     for last_day, count in sorted((*dated_stock(product), delivered)):
-        units[last_day] = units.get(last_day, 0) + count
+        units[last_day] += count
     found = []
     for last_day, count in units.items():
         shown, shelf = min(count, shelf), max(shelf - count, 0)

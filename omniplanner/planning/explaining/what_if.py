@@ -81,9 +81,8 @@ class LongRunResults:
 class WhatIf:
     now: LongRunResults
     then: LongRunResults
-    products: dict[
-        str, tuple[LongRunResults, LongRunResults]
-    ]  # by SKU: now and then; the totals cover just these
+    # By SKU: now and then. The totals cover just these.
+    products: dict[str, tuple[LongRunResults, LongRunResults]]
     typed: dict[str, dict[str, Value | None]]  # by SKU and column key: what to type to make it so
     problems: list[Problem]
     currency: str
@@ -161,10 +160,8 @@ def with_supplier_values(store: Store, supplier: str, typed: Mapping[str, Mappin
     name = next(
         (each for each in store.catalogue.suppliers if supplier_key(each) == supplier_key(supplier)), supplier
     )
-    row, left = (
-        store.catalogue.suppliers.get(name, Inputs()),
-        {sku: dict(values) for sku, values in typed.items()},
-    )
+    row = store.catalogue.suppliers.get(name, Inputs())
+    left = {sku: dict(values) for sku, values in typed.items()}
     for key, rivals in _SUPPLIERS_TERMS.items():
         wanted = {values.get(key) for values in typed.values()}
         if len(wanted) != 1 or None in wanted or any(rival in row.values for rival in rivals):
@@ -192,12 +189,9 @@ def _to_type(
     for key, change in changes.items():
         if isinstance(change, Scaled):
             given = layers.lookup(product.sku, key)[0]  # a given price may include tax, unlike the product's
-            amount = (
-                given
-                if isinstance(given, int | float) and given
-                else product.measure.per_unit(getattr(product, key))
-            )
-            typed[key] = round(amount * change.factor, 2 if amount >= 1 else 4)
+            if not (isinstance(given, int | float) and given):
+                given = product.measure.per_unit(getattr(product, key))
+            typed[key] = round(given * change.factor, 2 if given >= 1 else 4)
         else:
             typed[key] = change
     return typed
@@ -221,25 +215,20 @@ def results(product: Product, real: Product, options: Options, progress: Progres
     figures = api.policy(product, options.method, options.coverage, progress).figures
     lost = real.store_lost_sale_cost * product.store_demand.mean * (1 - figures.store_fill_rate)
     lost += real.online_lost_sale_cost * product.online_demand.mean * (1 - figures.online_fill_rate)
-    store_daily, online_daily = (
-        sum(days) / len(days) for days in (figures.store_service, figures.online_service)
-    )
+
+    def service(channel: str) -> Service:
+        fill_rate, days, cycle = (
+            getattr(figures, f"{channel}_{key}") for key in ("fill_rate", "service", "cycle_service")
+        )
+        demand = getattr(product, f"{channel}_demand").mean * product.measure.step
+        return Service(demand, fill_rate, sum(days) / len(days), cycle)
+
     return LongRunResults(
         figures.weekly_profit + figures.lost_sale_cost - 7 * lost,
         figures.mean_stock * product.measure.step,
         figures.mean_stock * product.cost,
-        Service(
-            product.store_demand.mean * product.measure.step,
-            figures.store_fill_rate,
-            store_daily,
-            figures.store_cycle_service,
-        ),
-        Service(
-            product.online_demand.mean * product.measure.step,
-            figures.online_fill_rate,
-            online_daily,
-            figures.online_cycle_service,
-        ),
+        service("store"),
+        service("online"),
         figures.wasted_units * product.measure.step,
         figures.wasted_units * product.cost + figures.waste_cost,
     )

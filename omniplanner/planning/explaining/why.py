@@ -107,28 +107,20 @@ def _until_next_order(line: Line) -> Line:
 
 
 def _stock(product: Product, store: Store) -> list[str]:
-    text = (
-        f"You have {product.measure.words(product.on_hand)} in stock"
-        if product.on_hand
-        else "You have no stock"
-    )
+    measure = product.measure
+    text = f"You have {measure.words(product.on_hand)} in stock" if product.on_hand else "You have no stock"
     coming = [
-        f"{product.measure.text(count)} {when(product.date_of(day), product.today)}"
-        for day, count in product.arrivals
+        f"{measure.text(count)} {when(product.date_of(day), product.today)}" for day, count in product.arrivals
     ]
     if len(coming) > 4:
-        coming[3:] = [f"{product.measure.text(sum(count for _, count in product.arrivals[3:]))} later"]
+        coming[3:] = [f"{measure.text(sum(count for _, count in product.arrivals[3:]))} later"]
     sentences = [
         f"{text}, and more is coming: {listed(coming)}." if coming else f"{text} and nothing on order."
     ]
     if store.products[product.sku].values.get("owed") or product.owed:
         sentences.append("That leaves out what is owed to customers.")
-    calendar, own = (
-        SupplierCalendar.of(product),
-        (each for each in store.site.orders if each.sku == product.sku),
-    )
-    late, uncounted = list[OpenOrder](), list[OpenOrder]()
-    for order in own:
+    calendar, late, uncounted = SupplierCalendar.of(product), list[OpenOrder](), list[OpenOrder]()
+    for order in (each for each in store.site.orders if each.sku == product.sku):
         if (days_late := -calendar.when_open((order.arrives - product.today).days)) > 0:
             (uncounted if is_long_overdue(order, days_late, calendar.lead_time) else late).append(order)
     if count := sum(each.quantity for each in uncounted):
@@ -174,11 +166,7 @@ def _demand(line: Line) -> list[str]:
         more = [counted(len(events) - 3, "more event")] if len(events) > 3 else []
         sentences.append(f"That allows for {listed(events[:3] + more)}.")
     if (unserved := wanted - sum(sellable(product, day) for day in range(days))) >= 0.05:
-        why = (
-            "the shelf is too small"
-            if economics.store_limit(product) is not None
-            else "online sales lose money"
-        )
+        why = "online sales lose money" if economics.store_limit(product) is None else "the shelf is too small"
         sentences.append(f"Of that demand, {product.measure.about(unserved)} will not be sold, because {why}.")
     return sentences
 
@@ -269,18 +257,13 @@ def _margin(line: Line) -> list[str]:
 
 def _left(product: Product, left: float) -> str:
     if _lasts_the_season(product):
-        each = f"each {product.measure.unit}".strip()
-        fetches = product.measure.per_unit(product.leftover_value * product.cost)
-        worth = (
-            f"{each} worth {money(fetches, product.labels.store_currency)}"
-            if product.leftover_value
-            else "worth nothing"
-        )
-        return (
-            f"{product.measure.about(left)} will be left over, {worth}"
-            if left >= 0.05
-            else "nothing will be left over"
-        )
+        if left < 0.05:
+            return "nothing will be left over"
+        each, worth = f"each {product.measure.unit}".strip(), "worth nothing"
+        if product.leftover_value:
+            fetches = product.measure.per_unit(product.leftover_value * product.cost)
+            worth = f"{each} worth {money(fetches, product.labels.store_currency)}"
+        return f"{product.measure.about(left)} will be left over, {worth}"
     if left < 0.05:
         return "nothing will be left before that delivery: there is no safety margin"
     wanted = sum(product.mean_on(day) for day in range(next_delivery(product)))

@@ -115,12 +115,10 @@ def rules(own: Line, cache: ValueCache | None, progress: Progress) -> list[str]:
         by_minimum = (
             product.smallest_order > max(product.case_pack, single) and own.order <= product.smallest_order
         )
-        rule = f"the Minimum order is {product.measure.text(product.minimum_order)}" if by_minimum else ""
+        minimum = f"the Minimum order is {product.measure.text(product.minimum_order)}"
+        packs, rule = f"it comes in packs of {product.measure.text(product.case_pack)}", minimum
         if product.case_pack > 1 and not (by_minimum and product.minimum_order == product.smallest_order):
-            rule = " and ".join(
-                filter(None, (rule, f"it comes in packs of {product.measure.text(product.case_pack)}"))
-            )
-        rule = rule or f"the Minimum order is {product.measure.text(product.minimum_order)}"
+            rule = f"{minimum} and {packs}" if by_minimum else packs
         sentences.append(
             f"{'Without packs' if product.measure.unit else 'In single units'} the order would be "
             f"{product.measure.text(single)}, but {rule}."

@@ -21,15 +21,10 @@ def split_sentences(line: Line, by_hand: bool) -> list[str]:
         return ["There is no stock to split today."]
     if product.season_end is not None and product.season_end < 0:
         return ["The season is over, so what is left is kept where that costs least."]
-    arriving = stock - product.on_hand
-    sentences = (
-        [
-            f"With the {product.measure.text(arriving)} arriving today, there is a stock of "
-            f"{product.measure.text(stock)}."
-        ]
-        if arriving
-        else []
-    )
+    sentences = []
+    if arriving := stock - product.on_hand:
+        came, total = map(product.measure.text, (arriving, stock))
+        sentences.append(f"With the {came} arriving today, there is a stock of {total}.")
     chances = []
     for who, place, demand, count in (
         ("walk-in", "shelf", product.store_demand, line.shelf),

@@ -8,11 +8,10 @@ import numpy as np
 
 from omniplanner import __version__
 from omniplanner.domain.calendar import FULL_MONTHS, WEEKDAYS, short_day
-from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.grouping import grouped
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, Severity, counted
-from omniplanner.domain.product import Product
+from omniplanner.domain.product import Product, has_one_channel
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sold import PERIODS
 from omniplanner.domain.units import total_words

@@ -36,7 +36,7 @@ class Exporter:
             return
 
         def work(progress: Progress) -> None:
-            from omniplanner.spreadsheets.writing import write_template
+            from omniplanner.spreadsheets.writing.template import write_template
 
             write_template(path)
 
@@ -55,11 +55,8 @@ class Exporter:
         chain = replace(session.chain, problems=_all_problems(session)) if store.is_chain else None
 
         def done(remarks: list[str]) -> None:
-            if (
-                workbook
-                and session.whole.products is store.products
-                and session.whole.catalogue.settings is store.catalogue.settings
-            ):
+            now, then = session.whole.catalogue, store.catalogue
+            if workbook and now.products is then.products and now.settings is then.settings:
                 session.undo.setClean()
             sites = f" at {counted(len(store.sites), 'site')}" if chain else ""
             text = " ".join(
@@ -89,7 +86,7 @@ def _write(
 ) -> list[str]:
     """Write the file, with policies unless `selected` is None, and return what was left out."""
     from omniplanner.planning.policies import policies_of
-    from omniplanner.spreadsheets.writing import write_plan
+    from omniplanner.spreadsheets.writing.export import write_plan
 
     left_out: list[Problem] = []
     policies = () if selected is None else policies_of(plan, selected, None, progress, left_out)

@@ -1,21 +1,26 @@
-"""Opening a store file, saving it under another name, and going back to a backup."""
+"""Opening a store file, placing a new one, saving under another name, and going back to a backup."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from omniplanner.ui.files import store_location
+from omniplanner.domain.store import Store
 from omniplanner.ui.files.backups import RESTORE, RETRY, CannotOpenDialog, RestoreDialog
 from omniplanner.ui.files.current_store import CurrentStore
-from omniplanner.ui.state import preferences
+from omniplanner.ui.state import folders, preferences
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs
 from omniplanner.workspace import storage
 from omniplanner.workspace.storage import SUFFIX, StoreFile, StoreFileError
+from omniplanner.workspace.storage.errors import explained
+
+_LONGEST_NAME = 60  # a backup's path has the name twice, and Windows limits a path's length
 
 
 class StoreFiles:
@@ -63,7 +68,7 @@ class StoreFiles:
         store, serial = session.whole, session.last_serial
         session.jobs.start(
             f"Saving {path.name}",
-            lambda _: store_location.create_at(path, store, serial),
+            lambda _: _create_at(path, store, serial),
             partial(self._go_on_in, old),
             failed=session.complain if self._saver.path or not old else self._saver.note,
             lane=Lane.SAVE_AS,
@@ -85,9 +90,9 @@ class StoreFiles:
         session.rename(new.stem)
         preferences.note_store(new)
         text = f"The store is now kept in {new}."
-        if old and old != new and store_location.was_unasked(old):
+        if old and old != new and old.parent == folders.stores_folder().resolve():
             preferences.forget_recent(old)
-            session.jobs.start("", lambda _: store_location.retire(old, new))
+            session.jobs.start("", lambda _: _retire(old, new))
         elif old and old != new:
             text += f" {old.name} stays where it is, without your further changes."
         if warning := storage.folder_warning(new):
@@ -132,3 +137,30 @@ class StoreFiles:
             lane=Lane.OPEN,
             cancellable=False,
         )
+
+
+def create_unasked(name: str, store: Store) -> StoreFile:
+    """A new file among the user's stores, which never replaces another. Call it in a job."""
+    folder, name = folders.stores_folder(), name[:_LONGEST_NAME].strip(" .") or "Store"
+    paths = (folder / f"{name}{f' {number}' if number > 1 else ''}{SUFFIX}" for number in count(1))
+    with explained(folder / f"{name}{SUFFIX}"):
+        folder.mkdir(parents=True, exist_ok=True)
+        path = next(each for each in paths if not storage.is_taken(each))
+    return StoreFile.create(path, store)
+
+
+def _create_at(path: Path, store: Store, last_serial: int) -> StoreFile:
+    file = StoreFile.create(path, store, overwrite=True)
+    try:
+        file.save(store, last_serial)
+    except BaseException:
+        file.close()
+        raise
+    return file
+
+
+def _retire(old: Path, new: Path) -> None:
+    """Finish a move. If that fails, the old file merely stays."""
+    with suppress(OSError):
+        storage.move_backups(old, new)
+        old.unlink()

@@ -8,7 +8,7 @@ import numpy as np
 from omniplanner.domain.calendar import MONTHS, day_and_month
 from omniplanner.domain.units import quantity_text
 from omniplanner.planning.explaining.coming_weeks import NEXT_WEEKS, PAST_WEEKS, ComingWeeks
-from omniplanner.ui.widgets.dated_plot import DatedPlot
+from omniplanner.ui.widgets.plot import DatedPlot
 
 
 def draw(plot: DatedPlot, weeks: ComingWeeks, unit: str) -> None:

@@ -2,8 +2,17 @@
 
 import numpy as np
 
-from omniplanner.ui.product_panel.curves import at_levels, frequencies, stock_levels
-from omniplanner.ui.product_panel.policy_tab import ROLES, WIDTHS, PolicyTab, count, in_transit, mark_today
+from omniplanner.ui.product_panel.policy_tab import (
+    ROLES,
+    WIDTHS,
+    PolicyTab,
+    at_levels,
+    count,
+    frequencies,
+    in_transit,
+    mark_today,
+    stock_levels,
+)
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.plot import Plot

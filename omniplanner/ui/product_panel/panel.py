@@ -6,7 +6,7 @@ from enum import StrEnum
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget
 
-from omniplanner.domain.channels import has_one_channel
+from omniplanner.domain.product import has_one_channel
 from omniplanner.domain.units import quantity_text
 from omniplanner.planning.plan import Line
 from omniplanner.ui.product_panel.tab import ProductTab

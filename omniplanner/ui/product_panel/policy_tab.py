@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from math import isnan
 
+import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 
@@ -23,6 +25,9 @@ WIDTHS = (3.4, 1.8)  # where the two agree, both still show
 
 _KEPT = 4
 _recent: dict[Product, Comparison] = {}  # only the detail panel's lane of jobs touches this
+_MOST_POINTS = 600
+_TAIL = 1e-4  # of the time, stock may be beyond the chart
+_STRETCH = 3  # the chart grows at most this much to take in today's stock
 
 
 def _comparison(product: Product, progress: Progress) -> Comparison:
@@ -174,3 +179,31 @@ class SideBySide(QWidget):
             for position, text in enumerate(texts):
                 side = Qt.AlignmentFlag.AlignRight if position else Qt.AlignmentFlag.AlignLeft
                 self._grid.addWidget(label(text, kind), at, position, side)
+
+
+def stock_levels(days: Sequence[PolicyDay], today: int, ordering: bool = False) -> NDArray[np.int64]:
+    """The levels worth showing: those that occur, those that order, and today's unless it is far beyond."""
+    top = 4
+    for day in days:
+        top = max(top, int(np.searchsorted(np.cumsum(day.frequency), (1 - _TAIL) * day.frequency.sum())))
+        if ordering and day.orders is not None and day.orders.any():
+            top = max(top, min(int(np.flatnonzero(day.orders)[-1]), _STRETCH * top))
+    if today <= _STRETCH * top:
+        top = max(top, today)
+    top += max(1, top // 12)
+    return np.arange(0, top + 1, -(-(top + 1) // _MOST_POINTS))
+
+
+def at_levels(table: NDArray[np.generic], levels: NDArray[np.int64]) -> NDArray[np.float64]:
+    """The table's values, and NaN past its end, where the policy says nothing."""
+    values = np.full(len(levels), np.nan)
+    known = levels < len(table)
+    values[known] = table[levels[known]]
+    return values
+
+
+def frequencies(day: PolicyDay, levels: NDArray[np.int64]) -> NDArray[np.float64]:
+    """How often stock is at each level, or between it and the next one shown."""
+    below = np.concatenate(([0.0], np.cumsum(day.frequency)))
+    edges = np.append(levels, 2 * levels[-1] - levels[-2])
+    return np.diff(below[np.minimum(edges, len(day.frequency))])

@@ -5,10 +5,11 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from omniplanner.domain.arrays import Floats
 from omniplanner.domain.calendar import day_and_month
 from omniplanner.forecasting import ChannelHistory, band_around
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.dated_plot import DatedPlot, Floats
+from omniplanner.ui.widgets.plot import DatedPlot
 
 _MOST_AHEAD = 28  # days past the end of the sales; an older export would leave the chart mostly blank
 

@@ -34,7 +34,7 @@ from omniplanner.ui.widgets.basic import (
     row,
     stack,
 )
-from omniplanner.ui.widgets.dated_plot import DatedPlot
+from omniplanner.ui.widgets.plot import DatedPlot
 
 _TITLES = {"store": "In the store", "online": "Online"}
 _COMING = "The coming year"

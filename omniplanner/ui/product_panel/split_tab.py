@@ -3,8 +3,16 @@
 import numpy as np
 
 from omniplanner.domain.product import Product
-from omniplanner.ui.product_panel.curves import at_levels, stock_levels
-from omniplanner.ui.product_panel.policy_tab import ROLES, WIDTHS, PolicyTab, count, in_transit, mark_today
+from omniplanner.ui.product_panel.policy_tab import (
+    ROLES,
+    WIDTHS,
+    PolicyTab,
+    at_levels,
+    count,
+    in_transit,
+    mark_today,
+    stock_levels,
+)
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.plot import Plot
 

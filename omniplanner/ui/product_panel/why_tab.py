@@ -7,10 +7,9 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt
 
-from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.measure import Measure
 from omniplanner.domain.network import site_terms
-from omniplanner.domain.product import Product
+from omniplanner.domain.product import Product, has_one_channel
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.explaining.projection import DeliveryKind, Projection, project
@@ -25,7 +24,7 @@ from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Grow, Soon, button, column, label, row
-from omniplanner.ui.widgets.dated_plot import DatedPlot
+from omniplanner.ui.widgets.plot import DatedPlot
 
 _Found = tuple[Why, Projection, list[Alternative]]
 _DELIVERIES = {

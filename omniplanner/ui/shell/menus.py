@@ -152,14 +152,12 @@ class Menus(QObject):
         self._needing_store += entries
 
     def _add(self, menu: QMenu, text: str, call: Callable[[], object], keys: Keys = "") -> QAction:
-        entry = action(self, text, call, keys)
-        self._place(menu, entry)
+        self._needing_store.append(entry := self._add_always(menu, text, call, keys))
         return entry
 
     def _add_always(self, menu: QMenu, text: str, call: Callable[[], object], keys: Keys = "") -> QAction:
         """An entry that also works while no store is open."""
-        entry = action(self, text, call, keys)
-        menu.addAction(entry)
+        menu.addAction(entry := action(self, text, call, keys))
         return entry
 
     def _enable(self) -> None:

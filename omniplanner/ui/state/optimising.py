@@ -5,6 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.problems import counted
 from omniplanner.domain.product import Product
 from omniplanner.planning.plan import Line
@@ -44,11 +45,7 @@ def resume(session: Session, rows: Iterable[tuple[str, str]]) -> Job | None:
 
 
 def _products(session: Session, rows: Iterable[tuple[str, str]]) -> dict[str, list[Product]]:
-    found: dict[str, list[Product]] = {}
-    for name, sku in rows:
-        if product := session.sites[name].products.get(sku):
-            found.setdefault(name, []).append(product)
-    return found
+    return grouped((name, product) for name, sku in rows if (product := session.sites[name].products.get(sku)))
 
 
 def _sum_up(session: Session, rows: list[tuple[str, str]], before: Mapping[str, Mapping[str, Line]]) -> None:

@@ -110,6 +110,13 @@ def frame(kind: str = "card", layout: QLayout | None = None) -> QFrame:
     return result
 
 
+def rule(upright: bool = True) -> QFrame:
+    """A thin line between parts."""
+    result = frame("rule")
+    (result.setFixedWidth if upright else result.setFixedHeight)(1)
+    return result
+
+
 def restyle(widget: QWidget, name: str, value: object) -> None:
     """Change a property that the style sheet selects on."""
     if widget.property(name) != value:

@@ -10,8 +10,7 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QHeaderView, 
 from omniplanner.domain.problems import UserError
 from omniplanner.ui.widgets import clipboard
 from omniplanner.ui.widgets.basic import Soon
-from omniplanner.ui.widgets.grid import GridColumn, GridModel, Group, sorted_rows
-from omniplanner.ui.widgets.grid_groups import Grouping
+from omniplanner.ui.widgets.grid import GridColumn, GridModel, Group, Grouping, sorted_rows
 from omniplanner.ui.widgets.grid_painting import PAD, CellPainter, Headings, heading_lines
 
 _MOST_RANGES = 3000  # Qt slows down on a selection in more pieces

@@ -37,8 +37,7 @@ from omniplanner.ui.widgets.basic import (
     row,
 )
 from omniplanner.ui.widgets.column_menu import ColumnMenu
-from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
-from omniplanner.ui.widgets.grid_groups import total_of
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn, total_of
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 
 PAGE_MARGINS = (14, 10, 14, 10)

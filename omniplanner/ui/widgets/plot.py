@@ -5,6 +5,7 @@ This imports pyqtgraph, so import it only where a chart is about to show.
 
 import math
 from collections.abc import Callable, Sequence
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -13,20 +14,22 @@ from PySide6.QtCore import QBuffer, QEvent, QObject, QPoint, QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from omniplanner.ui.widgets.basic import Grow
-
 # isort: split
 import pyqtgraph as pg  # after PySide6, so that it takes that binding
 
+from omniplanner.domain.arrays import Floats
+from omniplanner.domain.calendar import day_and_month
 from omniplanner.domain.problems import UserError
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs, formats
-from omniplanner.ui.widgets.basic import ShortLabel, column, icon_button, row
+from omniplanner.ui.widgets.basic import Grow, ShortLabel, column, icon_button, row
 from omniplanner.ui.widgets.plot_parts import Legend, Readout, whole_ticks
 from omniplanner.ui.widgets.theme import colour, theme
 
 _PICTURE_SCALE = 3
 _AXIS_WIDTH = 52  # unless the numbers need more, so that charts above each other line up
+
+_MOST_TICKS = 12
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -249,3 +252,30 @@ class Plot(QWidget):
 
 
 _NO_PEN: Any = QPen(Qt.PenStyle.NoPen)
+
+
+class DatedPlot(Plot):
+    """A chart whose x axis counts days."""
+
+    def __init__(self, session: Session, title: str, y_label: str, height: int) -> None:
+        super().__init__(session, title, "", y_label, height)
+        self.x_axis.setHeight(self.legend.fontMetrics().height() + 6)
+        self.y_axis.describe = lambda value: formats.number(value) if value else ""  # 0 would touch a date
+
+    def frame_days(self, origin: date, left: float, right: float, top: float) -> None:
+        """Day 0 is `origin`. The ticks are whole weeks apart, counted from it."""
+        step = 7 * math.ceil((right - left) / 7 / _MOST_TICKS)
+        inset = (right - left) / 40  # a label at the very end would be cut off
+        days = range(step * math.ceil(left / step), math.floor(right - inset) + 1, step)
+        self.x_axis.named = [(day, day_and_month(origin + timedelta(day), right - left > 400)) for day in days]
+        top = max(top, 1)
+        if len(whole_ticks(0, top, 2, True)) < 2:  # a low chart would have no number on its axis
+            top = whole_ticks(0, 2 * top, 4, True)[1]
+        self.frame(left, right, 0, top)
+
+    def broken_band(self, x: Floats, low: Floats, high: Floats, name: str) -> None:
+        """A band that leaves a gap where its values are NaN."""
+        edges = np.flatnonzero(np.diff(np.isfinite(high), prepend=False, append=False))
+        for start, end in edges.reshape(-1, 2).tolist():
+            self.band(x[start:end], low[start:end], high[start:end], "accent")
+        self.legend.set_entries([*self.legend.entries, (name, "accent_soft", "area")])

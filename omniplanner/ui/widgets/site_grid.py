@@ -46,7 +46,7 @@ class SiteGrid(Grid):
         return "warehouse" if self._terms[name].is_warehouse else "shop"
 
     def _column(self, key: str) -> GridColumn:
-        text, cell, edit = (partial(each, key) for each in (self._text, self._cell, self._type))
+        text, cell, edit = partial(self._text, key), partial(self._cell, key), partial(self._type, key)
         return GridColumn.of(SITE_COLUMNS[key], text, cell, width=_WIDTHS.get(key, 70), edit=edit)
 
     def _value(self, key: str, name: str) -> Value | None:

@@ -12,7 +12,7 @@ from omniplanner.domain.resolve import resolve
 from omniplanner.planning.engine import plan_store
 from omniplanner.spreadsheets.reading import Choices, Sources, read_store
 from omniplanner.spreadsheets.sample import sample_store
-from omniplanner.spreadsheets.writing import write_plan
+from omniplanner.spreadsheets.writing.export import write_plan
 
 PRODUCTS = """Title,URL handle,Vendor,Status,SKU,Option1 value,Price,Inventory tracker,Inventory quantity
 Cap,cap,Acme,active,C-S,S,9.50,shopify,30

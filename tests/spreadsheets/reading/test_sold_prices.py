@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from omniplanner.domain.kits import KitPart, sales_of_parts
-from omniplanner.spreadsheets.writing import write_table
+from omniplanner.spreadsheets.writing.files import write_table
 from omniplanner.spreadsheets.writing.inputs import sales_table
 from omniplanner.workspace.refreshing.sales import merge_sales
 from omniplanner.workspace.storage.records import sales_from, sales_records

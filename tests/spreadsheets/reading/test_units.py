@@ -13,7 +13,7 @@ from omniplanner.spreadsheets.reading import Sources, read_store
 from omniplanner.spreadsheets.reading.diagnostics import Unsettled
 from omniplanner.spreadsheets.reading.parsing.packs import pack_named, units_in
 from omniplanner.spreadsheets.reading.parsing.text import barcode_key, sound_code
-from omniplanner.spreadsheets.writing import write_plan
+from omniplanner.spreadsheets.writing.export import write_plan
 
 MONDAY = date(2027, 1, 4)
 DELI = "SKU,Name,Price,Cost,On hand,Unit,Case pack\nB,Brie,24,14,2,kg,2.5\nJ,Jam,5,2,10,,12\nM,Mug,9,4,3,,\n"

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from omniplanner.domain.problems import UserError
-from omniplanner.spreadsheets.writing import atomic_write
+from omniplanner.spreadsheets.writing.files import atomic_write
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
 

@@ -12,7 +12,7 @@ from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Store
 from omniplanner.planning.engine import plan_store
 from omniplanner.spreadsheets.reading import read_store
-from omniplanner.spreadsheets.writing import write_plan
+from omniplanner.spreadsheets.writing.export import write_plan
 
 MONDAY = date(2027, 1, 4)
 TEA = {"price": 10.0, "cost": 6.0, "on_hand": 120.0, "store_demand": 2.0, "supplier": "Leaf", "category": "Tea"}

@@ -11,7 +11,7 @@ from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.site import Override
 from omniplanner.planning.engine import plan_store
 from omniplanner.solvers.results import Method, Policy, PolicyDay
-from omniplanner.spreadsheets.writing import write_plan
+from omniplanner.spreadsheets.writing.export import write_plan
 
 RESULTS = ["Summary", "Orders", "Split", "Policies", "Problems", "Buying calendar", "Waste", "Expiring"]
 INPUTS = ["Products", "Suppliers", "Settings", "Open orders", "Events", "Expiries", "Kits", "Sales"]

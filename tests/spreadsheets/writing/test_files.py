@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Cancelled, Progress
-from omniplanner.spreadsheets.writing import Field, OutputTable, Style, sheet, write_table
+from omniplanner.spreadsheets.writing import sheet
+from omniplanner.spreadsheets.writing.files import write_table
+from omniplanner.spreadsheets.writing.table import Field, OutputTable, Style
 
 AWKWARD = [
     *("=1+1", "{=1+1}", "+31 20", "-", "@SUM(A1)", "<b>x", "<r><t>x</t></r>", "0017", "1e5", "TRUE", "a & b"),

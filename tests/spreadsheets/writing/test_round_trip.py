@@ -16,7 +16,8 @@ from omniplanner.forecasting import with_estimates
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.plan import Plan
 from omniplanner.spreadsheets.reading import Sources, read_store
-from omniplanner.spreadsheets.writing import export, write_plan
+from omniplanner.spreadsheets.writing import export
+from omniplanner.spreadsheets.writing.export import write_plan
 
 TODAY = date(2027, 1, 4)
 BASIC = {"price": 10.0, "cost": 6.0, "on_hand": 12.0, "store_demand": 2.0, "supplier": "Acme"}

@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
-from omniplanner.spreadsheets.writing import write_template
 from omniplanner.spreadsheets.writing.explanation import PURPOSES
 from omniplanner.spreadsheets.writing.manual import columns_page
+from omniplanner.spreadsheets.writing.template import write_template
 
 
 @pytest.fixture(scope="module")

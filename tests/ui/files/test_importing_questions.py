@@ -7,8 +7,8 @@ from PySide6.QtCore import QDate
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.store import Store
+from omniplanner.ui.files.importing.controls import OTHER_DATES
 from omniplanner.ui.files.importing.dialog import ImportDialog
-from omniplanner.ui.files.importing.period_choices import OTHER_DATES
 from omniplanner.ui.files.importing.questions import QuestionsDialog
 from omniplanner.workspace.importing.gaps import Gaps
 

@@ -4,7 +4,7 @@ import pytest
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.planning import wording
 from omniplanner.solvers.results import PolicyDay
-from omniplanner.ui.product_panel.curves import at_levels, frequencies, stock_levels
+from omniplanner.ui.product_panel.policy_tab import at_levels, frequencies, stock_levels
 from omniplanner.ui.what_if import outcome
 from omniplanner.ui.widgets import formats
 

@@ -11,11 +11,12 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QScrollArea, QWidget
 
 from omniplanner.domain.problems import Severity
+from omniplanner.domain.sources import NOT_SALES, STEPS
 from omniplanner.spreadsheets.reading import NO_CHANNEL, Choices, TableKind, Topic
 from omniplanner.spreadsheets.reading.parsing.text import listed
 from omniplanner.spreadsheets.reading.preview import Inspection
 from omniplanner.spreadsheets.reading.table.shared_skus import APART, TOGETHER
-from omniplanner.ui.files.importing.period_choices import OTHER_DATES, period_choices
+from omniplanner.spreadsheets.reading.table.typed_table import Coverage
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import label
 from omniplanner.ui.widgets.forms import DateField
@@ -44,6 +45,18 @@ _SHARED = {"": "Apart", APART: "Always apart", TOGETHER: "As one product"}
 _USUAL = ("sku", "name", "supplier", "price", "cost", "on_hand")
 _FEW_COLUMNS = 8
 _MOST_CHANNELS = 60
+OTHER_DATES = "other"
+_STEPS = ("That one day", "The week from that day", "The week up to that day", "That month")
+_LENGTHS = {
+    "7 days": "The last 7 days",
+    "30 days": "The last 30 days",
+    "90 days": "The last 90 days",
+    "365 days": "The last 365 days",
+    "last month": "Last month",
+    "last year": "Last year",
+    "year to date": "This year so far",
+}
+_YEARS_OFFERED = 6
 
 
 class Choice(QComboBox):
@@ -130,7 +143,7 @@ class Controls(QScrollArea):
         coverage = found.coverage
         if coverage is None:
             return
-        title, captions, value = period_choices(coverage, self._choices.period)
+        title, captions, value = _period_choices(coverage, self._choices.period)
         if len(captions) < 2:
             return
         yesterday = date.today() - timedelta(1)
@@ -247,3 +260,17 @@ class Controls(QScrollArea):
     def _emit(self, choices: Choices) -> None:
         self._choices = choices
         self.chosen.emit(choices)
+
+
+def _period_choices(coverage: Coverage, chosen: str | None) -> tuple[str, dict[str, str], str | None]:
+    """The list's title, its captions by the value of `Choices.period`, and the value that is in use."""
+    optional = {NOT_SALES: "These are no sales"} if coverage.optional else {}
+    if coverage.is_one_total:
+        value = chosen if chosen in _LENGTHS else OTHER_DATES if coverage.period else None
+        return "Sold in", {**_LENGTHS, OTHER_DATES: "These dates", **optional}, value
+    if coverage.lacks_year and coverage.period:
+        year, now = coverage.period.first.year, date.today().year
+        years = sorted({year, *range(now - _YEARS_OFFERED + 1, now + 1)}, reverse=True)
+        return "First year", {str(each): str(each) for each in years} | optional, str(year)
+    steps = dict(zip(STEPS, _STEPS, strict=True)) if coverage.step else {"": "As its label says"}
+    return "A figure is for", steps | optional, coverage.step or ""

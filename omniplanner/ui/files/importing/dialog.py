@@ -17,7 +17,18 @@ from omniplanner.ui.files.importing.controls import Controls
 from omniplanner.ui.files.importing.preview import Preview
 from omniplanner.ui.state.jobs import Jobs, Lane
 from omniplanner.ui.widgets import dialogs, formats, icons
-from omniplanner.ui.widgets.basic import Grow, Remark, ShortLabel, button, column, frame, label, restyle, row
+from omniplanner.ui.widgets.basic import (
+    Grow,
+    Remark,
+    ShortLabel,
+    button,
+    column,
+    frame,
+    label,
+    restyle,
+    row,
+    rule,
+)
 from omniplanner.ui.widgets.theme import colour
 from omniplanner.workspace.importing.survey import Survey
 
@@ -60,7 +71,7 @@ class ImportDialog(dialogs.Dialog):
         about = row(self.summary, None, self.reset_button, self.remove_button)
         card = frame("card", column(self.preview, margins=(1, 1, 1, 3)))
         right = column(about, self.remarks, Grow(card), gap=6)
-        files = column(row(self.tabs, self.add_files_button, None), _rule(), gap=0)
+        files = column(row(self.tabs, self.add_files_button, None), rule(upright=False), gap=0)
         body = column(files, row(self.controls, right, gap=12), gap=12)
         self.body.insertLayout(1, body, 1)
         self.body.setSpacing(12)
@@ -160,12 +171,6 @@ class ImportDialog(dialogs.Dialog):
             failed=self._say,
             lane=Lane.PREVIEW,
         )
-
-
-def _rule() -> QWidget:
-    rule = frame("rule")
-    rule.setFixedHeight(1)
-    return rule
 
 
 def _summary(found: Inspection) -> str:

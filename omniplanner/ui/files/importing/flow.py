@@ -15,7 +15,6 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import KnownLayout
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Sources, Unsettled
-from omniplanner.ui.files import store_location
 from omniplanner.ui.files.contents_question import ContentsDialog
 from omniplanner.ui.files.current_store import CurrentStore
 from omniplanner.ui.files.importing.dialog import ImportDialog
@@ -23,7 +22,7 @@ from omniplanner.ui.files.importing.offer import NEW_STORE, REFRESH, OfferDialog
 from omniplanner.ui.files.importing.questions import QuestionsDialog
 from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.files.site_questions import SitesDialog
-from omniplanner.ui.files.store_files import StoreFiles
+from omniplanner.ui.files.store_files import StoreFiles, create_unasked
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
@@ -216,7 +215,7 @@ class Importer:
             if current.adopt(store, name):
                 current.saver.note(message)
 
-        work = partial(store_location.create_unasked, name, store)
+        work = partial(create_unasked, name, store)
         session.jobs.start("Saving", lambda _: work(), done, failed=failed, lane=Lane.OPEN, cancellable=False)
 
 

@@ -31,7 +31,7 @@ class SupplierTerms(Grid):
 
     def _column(self, key: str) -> GridColumn:
         column = DEFAULT_COLUMNS[key]
-        value, cell, edit = (partial(each, key) for each in (self._value, self._cell, self._type))
+        value, cell, edit = partial(self._value, key), partial(self._cell, key), partial(self._type, key)
         return GridColumn.of(
             column,
             value,

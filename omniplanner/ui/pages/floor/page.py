@@ -5,7 +5,7 @@ from enum import StrEnum
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.batches import shelf_lives
-from omniplanner.domain.channels import has_one_channel
+from omniplanner.domain.product import has_one_channel
 from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.pages import FloorTab
 from omniplanner.ui.pages.floor.dates import DatesTab

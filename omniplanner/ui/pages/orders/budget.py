@@ -11,7 +11,7 @@ from omniplanner.planning.purchasing.changes import BudgetUse
 from omniplanner.planning.purchasing.open_to_buy import MonthUse
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.basic import Figure, column, frame, label, row
+from omniplanner.ui.widgets.basic import Figure, Grow, column, label, row, rule
 from omniplanner.ui.widgets.page_parts import set_kind, text_box
 from omniplanner.workspace.edits import set_budget
 from omniplanner.workspace.order_entries import OrderEntry
@@ -31,16 +31,11 @@ class BudgetBar(QFrame):
         self.due, self.placed = Figure("Still to order"), Figure("Ordered today")
         self.budget = text_box("Budget for a day", 120, "No limit")
         self.effect = label(_NO_BUDGET, "small", wrap=True)
-        layout = row(gap=16, margins=(16, 8, 12, 8))
         for figure in (self.due, self.placed):
             figure.setFixedWidth(228)
-            rule = frame("rule")
-            rule.setFixedWidth(1)
-            layout.addWidget(figure)
-            layout.addWidget(rule)
-        layout.addLayout(column(label("Budget for a day", "small"), self.budget, gap=1))
-        layout.addWidget(self.effect, 1)
-        self.setLayout(layout)
+        budget = column(label("Budget for a day", "small"), self.budget, gap=1)
+        figures = self.due, rule(), self.placed, rule()
+        self.setLayout(row(*figures, budget, Grow(self.effect), gap=16, margins=(16, 8, 12, 8)))
         self.budget.editingFinished.connect(self.take_budget)
         session.opened.connect(self._show_budget)
         session.store_changed.connect(self._show_budget)

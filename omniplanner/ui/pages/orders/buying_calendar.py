@@ -18,8 +18,7 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, choice_box, column, footnote, label, row
 from omniplanner.ui.widgets.forms import name_of
-from omniplanner.ui.widgets.grid import Cell, GridColumn
-from omniplanner.ui.widgets.grid_groups import Grouping, total_of
+from omniplanner.ui.widgets.grid import Cell, GridColumn, Grouping, total_of
 from omniplanner.ui.widgets.page_parts import (
     BAR_MARGINS,
     GridOrEmpty,

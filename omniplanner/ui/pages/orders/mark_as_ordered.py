@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Finding, ProblemKind, UserError, counted
 from omniplanner.domain.purchases import PurchaseLine
@@ -95,11 +96,8 @@ def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequenc
 
 
 def _by_site(session: Session, orders: Sequence[SupplierOrder]) -> list[tuple[SitePlan, list[SupplierOrder]]]:
-    names = dict.fromkeys(order.site for order in orders)
-    return [
-        (session.sites.get(name, session.shown), [order for order in orders if order.site == name])
-        for name in names
-    ]
+    by_name = grouped((order.site, order) for order in orders)
+    return [(session.sites.get(name, session.shown), own) for name, own in by_name.items()]
 
 
 def _lacking_details(session: Session, orders: Sequence[SupplierOrder]) -> dict[str, QLineEdit]:

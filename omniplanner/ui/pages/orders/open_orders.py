@@ -6,14 +6,13 @@ from datetime import date, timedelta
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from omniplanner.domain.columns import ORDER_COLUMNS
+from omniplanner.domain.columns import ORDER_COLUMNS, Column
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import counted
 from omniplanner.domain.store import Store
 from omniplanner.domain.transfers import Transfer
 from omniplanner.domain.units import quantity_words
-from omniplanner.planning.reporting.summary import Column
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.network import site_terms
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.store import Store
@@ -32,6 +33,10 @@ class RouteLine:
     overridden: bool = False
     order: OpenOrder | None = None  # once it is on its way
 
+    @property
+    def route(self) -> Route:
+        return Route(self.transfer.source, self.transfer.destination, self.transfer.arrives, bool(self.order))
+
 
 def routes(store: Store, planned: Iterable[PlannedTransfer], today: date) -> dict[Route, list[RouteLine]]:
     """Those to send come first. A line that the manager set to 0 stays, so that it can be taken back."""
@@ -48,11 +53,7 @@ def routes(store: Store, planned: Iterable[PlannedTransfer], today: date) -> dic
     for name, order in on_their_way(store):
         transfer = Transfer(order.sku, order.source, name, order.quantity, order.arrives)
         lines.append(RouteLine(transfer, order=order))
-    found: dict[Route, list[RouteLine]] = {}
     places = {sku: at for at, sku in enumerate(store.products)}
-    for line in sorted(lines, key=lambda line: places.get(line.transfer.sku, 0)):
-        moved = line.transfer
-        found.setdefault(Route(moved.source, moved.destination, moved.arrives, bool(line.order)), []).append(
-            line
-        )
+    lines.sort(key=lambda line: places.get(line.transfer.sku, 0))
+    found = grouped((line.route, line) for line in lines)
     return dict(sorted(found.items(), key=lambda each: (each[0].sent, each[0].arrives, each[0])))

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from omniplanner.domain.transfers import Transfer
 from omniplanner.domain.units import quantity_text
 from omniplanner.ui.files.autosave import Saver
-from omniplanner.ui.pages.orders import transfer_files, transfer_forms
+from omniplanner.ui.pages.orders import transfer_forms
 from omniplanner.ui.pages.orders.open_orders import amount_of, ask_to_cancel
 from omniplanner.ui.pages.orders.receiving import ReceiveDialog
 from omniplanner.ui.pages.orders.routes import Route, RouteLine, routes
@@ -55,7 +55,7 @@ class TransfersTab(QWidget):
         self.add = command("Add a transfer…", self._add)
         self.mark_all = command("Mark all as sent…", lambda: self._mark(list(self.routes)))
         self.mark = command("Mark as sent…", lambda: self._mark(self.table.selected), "primary")
-        self.pick_list = transfer_files.pick_list_button(self._send)
+        self.pick_list = transfer_forms.pick_list_button(self._send)
         self.cancel = command("Cancel…", partial(self._at_destination, ask_to_cancel))
         self.receive = command(
             "Receive…", partial(self._at_destination, lambda *given: ReceiveDialog(*given).open()), "primary"
@@ -209,7 +209,7 @@ class TransfersTab(QWidget):
 
     def _send(self, way: str) -> None:
         if self._updater.is_ready_for("transfers") and self._front:
-            transfer_files.send(self, self._session, self._moving([self._front]), way, self._front.sent)
+            transfer_forms.send(self, self._session, self._moving([self._front]), way, self._front.sent)
 
     def _at_destination(self, ask: Callable[..., object]) -> None:
         if self._updater.is_ready_for("transfers") and (front := self._front):

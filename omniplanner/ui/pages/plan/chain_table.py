@@ -13,8 +13,7 @@ from omniplanner.ui.pages.plan.sold_columns import coming_column, sold_columns
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.forms import name_of
-from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn, Group
-from omniplanner.ui.widgets.grid_groups import Grouping, total_of
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn, Group, Grouping, total_of
 from omniplanner.ui.widgets.page_parts import SessionGrid, summed_column
 
 

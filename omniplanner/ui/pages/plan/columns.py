@@ -14,8 +14,7 @@ from omniplanner.solvers.results import Method
 from omniplanner.ui.pages.plan.sold_columns import coming_column, sold_columns
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
-from omniplanner.ui.widgets.grid_groups import total_of
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn, total_of
 
 METHOD_HELP = {
     Method.HEURISTIC: "A rule (the heuristic) that is usually close to the best. Optimise to get the best.",

@@ -12,7 +12,7 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.ui.pages.plan.category_life import ask_category_life
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.grid_groups import Grouping
+from omniplanner.ui.widgets.grid import Grouping
 from omniplanner.ui.widgets.grid_view import Grid
 
 _KEYS = ("style", "supplier", "category")

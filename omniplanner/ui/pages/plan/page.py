@@ -7,8 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.problems import Problem, counted
+from omniplanner.domain.product import has_one_channel
 from omniplanner.planning.agenda import Task
 from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.files.open_store import Opener

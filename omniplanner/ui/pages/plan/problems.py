@@ -13,8 +13,7 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.state.site_plan import SitePlan
 from omniplanner.ui.widgets.basic import Tint, column, icon_button, label, row
 from omniplanner.ui.widgets.forms import name_of
-from omniplanner.ui.widgets.grid import Cell, GridColumn, Group
-from omniplanner.ui.widgets.grid_groups import Grouping
+from omniplanner.ui.widgets.grid import Cell, GridColumn, Group, Grouping
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import fit_skus
 

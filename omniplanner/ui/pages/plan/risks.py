@@ -16,8 +16,7 @@ from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Soon
-from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
-from omniplanner.ui.widgets.grid_groups import total_of
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn, total_of
 from omniplanner.ui.widgets.grid_view import Grid
 
 _VIEWS = {View.SHORT: "at_risk", View.AT_RISK: "at_risk", View.DEAD_STOCK: "dead_stock"}

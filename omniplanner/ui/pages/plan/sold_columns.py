@@ -9,8 +9,7 @@ from omniplanner.domain.calendar import day_and_month, month_and_year
 from omniplanner.domain.product import Product
 from omniplanner.domain.sold import PERIODS
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
-from omniplanner.ui.widgets.grid_groups import total_of
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn, total_of
 
 ProductOf = Callable[[Any], Product | None]  # of a row
 

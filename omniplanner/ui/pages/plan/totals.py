@@ -2,15 +2,15 @@
 
 from PySide6.QtWidgets import QFrame
 
-from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import counted
+from omniplanner.domain.product import has_one_channel
 from omniplanner.domain.units import total_words
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import Figure, Soon, frame, row
+from omniplanner.ui.widgets.basic import Figure, Soon, row, rule
 
 
 class TotalsBar(QFrame):
@@ -30,9 +30,7 @@ class TotalsBar(QFrame):
         self._rules: dict[Figure, QFrame] = {}  # the one before each figure
         for figure, share in zip(self._figures, (13, 11, 11, 13, 11, 10), strict=True):
             if layout.count():
-                rule = self._rules[figure] = frame("rule")
-                rule.setFixedWidth(1)
-                layout.addWidget(rule)
+                layout.addWidget(self._rules.setdefault(figure, rule()))
             layout.addWidget(figure, share)
         self.setLayout(layout)
         self._soon = Soon(self, self.refresh)

@@ -28,12 +28,8 @@ def default_cell(key: str, own: Inputs, settings: Inputs) -> Cell:
     typed = source is Source.TYPED
     said = f"The file says {column.show(own.read[key])}. " if key in own.read else ""
     tips = source.value.capitalize(), f"{said}Press Delete to take your value away." if typed else ""
-    return Cell(
-        formats.input_value(column, value),
-        "text" if typed or source is Source.FILE else "muted",
-        typed=typed,
-        tips=tips,
-    )
+    colour = "text" if typed or source is Source.FILE else "muted"
+    return Cell(formats.input_value(column, value), colour, typed=typed, tips=tips)
 
 
 def used_cell(key: str, used: Counter[Value | None], own: Inputs, settings: Inputs) -> Cell:
@@ -71,11 +67,8 @@ def tell_of_exceptions(session: Session, key: str, value: Value | None, skus: It
         session.type_in([sku for sku in others if sku in session.store.products], key, value)
 
     def tell(others: list[str]) -> None:
-        if (
-            others
-            and session.store.catalogue.suppliers is store.catalogue.suppliers
-            and session.store.catalogue.settings is store.catalogue.settings
-        ):
+        now, then = session.store.catalogue, store.catalogue
+        if others and now.suppliers is then.suppliers and now.settings is then.settings:
             text = (
                 f"{title} is set, but it does not reach {counted(len(others), 'product')} with a more "
                 "specific value."

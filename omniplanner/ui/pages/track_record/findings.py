@@ -18,9 +18,9 @@ from omniplanner.planning.backtest.results import (
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Figure, Grow, Part, column, frame, holder, label, row
-from omniplanner.ui.widgets.dated_plot import DatedPlot
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.plot import DatedPlot
 
 _WIDTHS = (130, 100, 100, 100, 100, 86, 104, 100, 110, 200)
 _ABOVE = "The estimate is of demand, so it lies above the sales of weeks in which products were sold out."
