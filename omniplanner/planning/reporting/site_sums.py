@@ -43,9 +43,9 @@ class SiteSums:
 
     def _in_period(self, period: Period | None) -> Amounts:
         goods, stock = self.goods, self.stock
-        unknown = np.full(len(goods.skus), np.nan)
+        unknown = Amounts(*[np.full(len(goods.skus), np.nan)] * len(Amounts._fields))
         if period is None:
-            return Amounts(*[unknown] * len(Amounts._fields))
+            return unknown
         units, sales, _ = self.takings.sums(period)
         margin = sales - self._value(units)
         covered = self.takings.covered(period) or period
@@ -53,12 +53,10 @@ class SiteSums:
         idle = self.takings.known is None and self._in_chain
         lost = lost_units(self.takings, stock, goods, period)
         paid = np.where((units > 0) & (sales > 0), ratio(sales, units), goods.price)
-        return Amounts(
+        return unknown._replace(
             units=units,
-            on_hand=unknown,
             sales=sales,
             margin=margin,
-            stock_value=unknown,
             used=np.zeros_like(units) if idle else self._value(goods.as_parts(units)),
             earned=np.zeros_like(units) if idle else goods.shared_among_parts(margin),
             years=np.full_like(units, covered.days / 365),
@@ -67,8 +65,6 @@ class SiteSums:
             lost_sales=np.where(lost == 0, 0, lost * paid),
             waste=self._value(stock.wasted(period)),
             shrinkage=stock.missing(period)[1],
-            unsold_stock=unknown,
-            old_stock=unknown,
         )
 
     def _value(self, units: Floats) -> Floats:

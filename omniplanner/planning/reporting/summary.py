@@ -54,16 +54,7 @@ MEASURES = (
     ),
     Measure("old_stock", f"Older than {AGES[OLD]} days", Kind.MONEY, "Stock that came earlier than that."),
 )
-_ON_FIRST_PAGE = (
-    "sales",
-    "margin",
-    "stock_value",
-    "turnover",
-    "gmroi",
-    "sell_through",
-    "lost_sales",
-    "shrinkage",
-)
+_ONLY_IN_TABLES = ("margin_share", "waste", "unsold_stock", "old_stock")
 
 
 class Column(NamedTuple):
@@ -116,7 +107,7 @@ class Headline(NamedTuple):
 def headlines(report: Report) -> list[Headline]:
     """The eight figures of the first page."""
     now, found = report.total.now, []
-    for key, title, kind, meaning in (each for each in MEASURES if each.key in _ON_FIRST_PAGE):
+    for key, title, kind, meaning in (each for each in MEASURES if each.key not in _ONLY_IN_TABLES):
         value, before = getattr(now, key), getattr(report.total.before, key)
         remarks = []
         if key == "margin" and now.margin_share is not None:

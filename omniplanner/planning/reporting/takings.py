@@ -32,6 +32,7 @@ class Takings:
             self.known = Period(date.fromordinal(int(days.min())), date.fromordinal(int(days.max())))
             self._places = np.array([goods.index[sku] for sku in self.sales.skus], np.intp)
             self._keys = self.sales.product_days()
+            self._first_keys = np.arange(len(self._places), dtype=np.int64) << 32  # of each product
 
     def covered(self, period: Period) -> Period | None:
         """The part of `period` that the history covers."""
@@ -47,8 +48,7 @@ class Takings:
     def entries(self, first: int, end: int) -> tuple[Sales, Ints]:
         """The entries of the days [first, end), and their products as indices of the goods."""
         assert self.sales is not None
-        products = np.arange(len(self._places), dtype=np.int64) << 32
-        starts, stops = (np.searchsorted(self._keys, products | day) for day in (first, end))
+        starts, stops = (np.searchsorted(self._keys, self._first_keys | day) for day in (first, end))
         counts = stops - starts
         part = self.sales.take(np.repeat(starts - (counts.cumsum() - counts), counts) + np.arange(counts.sum()))
         return part, self._places[part.product]
@@ -93,14 +93,9 @@ class Takings:
 
     def sold_before(self, day: int) -> Flags:
         """By product, whether the history has an entry before that ordinal."""
-        assert self.sales is not None
-        products, found = (
-            np.arange(len(self._places), dtype=np.int64) << 32,
-            np.zeros(len(self._goods.skus), bool),
-        )
-        found[self._places] = np.searchsorted(self._keys, products | day) > np.searchsorted(
-            self._keys, products
-        )
+        found = np.zeros(len(self._goods.skus), bool)
+        starts, stops = (np.searchsorted(self._keys, self._first_keys | each) for each in (0, day))
+        found[self._places] = stops > starts
         return found
 
     def clearance_starts(self, period: Period) -> Ints:

@@ -14,8 +14,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.chain import ChainPlan
 from omniplanner.planning.plan import Plan
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.widgets import dialogs
 
 _WORKBOOK = {".xlsx": "Excel workbook"}

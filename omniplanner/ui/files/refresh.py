@@ -12,8 +12,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import KnownLayout, Sources
 from omniplanner.domain.store import Store
 from omniplanner.ui.state.jobs import Lane
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 
 if TYPE_CHECKING:
     from omniplanner.spreadsheets.reading import Unsettled

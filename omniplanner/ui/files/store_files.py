@@ -13,8 +13,7 @@ from omniplanner.ui.files.backups import RESTORE, RETRY, CannotOpenDialog, Resto
 from omniplanner.ui.files.current_store import CurrentStore
 from omniplanner.ui.state import folders, preferences
 from omniplanner.ui.state.jobs import Lane
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.widgets import dialogs
 from omniplanner.workspace import storage
 from omniplanner.workspace.storage import SUFFIX, StoreFile, StoreFileError

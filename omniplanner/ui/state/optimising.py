@@ -12,8 +12,7 @@ from omniplanner.planning.plan import Line
 from omniplanner.planning.replanning import Renewals
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.jobs import Job, Lane
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 
 
 def optimise(session: Session, skus: Iterable[str] | None = None) -> None:

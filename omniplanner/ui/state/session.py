@@ -1,8 +1,9 @@
 """The open store and its plan: the one model that every page reads and changes."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
+from enum import StrEnum
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -22,7 +23,6 @@ from omniplanner.solvers.results import Method
 from omniplanner.ui.state.final_plan import Finishing
 from omniplanner.ui.state.holdback import Holdback, PartialResults
 from omniplanner.ui.state.jobs import Job, Jobs, Lane
-from omniplanner.ui.state.messages import Message, Tone
 from omniplanner.ui.state.site_plan import SitePlan
 from omniplanner.workspace.chain import with_edited_shop
 from omniplanner.workspace.edits import set_product_value
@@ -40,6 +40,24 @@ _UNDO_STEPS = 200
 _RANK = {Severity.ERROR: 0, Severity.WARNING: 1, Severity.NOTE: 2}
 
 _NOT_PLANNED = ProblemKind("planning_failed", "The store could not be planned", "{why}")
+
+
+class Tone(StrEnum):
+    """Warnings and errors stay until they are closed or replaced."""
+
+    DONE = "done"
+    NOTE = "note"
+    WARNING = "warning"
+    ERROR = "error"
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    """What the session has to tell the manager. `widgets.message_bar` shows it."""
+
+    text: str
+    tone: Tone = Tone.DONE
+    action: tuple[str, Callable[[], object]] | None = None  # a button's caption, and what it does
 
 
 class Session(QObject):

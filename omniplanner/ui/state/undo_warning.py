@@ -2,8 +2,7 @@
 
 from PySide6.QtCore import QObject
 
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 
 
 class UndoneOrders(QObject):

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
-from omniplanner.ui.state.messages import Message, Tone
+from omniplanner.ui.state.session import Message, Tone
 from omniplanner.ui.widgets.basic import Tint, button, icon_button, label, row
 
 _SHOWN_MS = 9000

@@ -79,7 +79,14 @@ class SessionGrid(Grid):
         self, session: Session, columns: Sequence[GridColumn], name: str, sortable: bool = True
     ) -> None:
         super().__init__(columns, session.complain, name, sortable)
-        follow_currency(self, session)
+        self._session = session
+        soon = Soon(self, self._follow_currency)
+        session.opened.connect(soon.ask)
+        session.edited.connect(soon.ask)
+        self._follow_currency()
+
+    def _follow_currency(self) -> None:
+        self.show_currency(currency_sign(self._session.currency))
 
 
 class GridOrEmpty(QStackedWidget):
@@ -180,18 +187,6 @@ def summed_column(
         return Cell(show(amount)) if (amount := value(row)) else DASH
 
     return GridColumn(key, title, value, cell, numeric=True, total=total_of(value), show_total=show, **rest)
-
-
-def follow_currency(grid: Grid, session: Session) -> None:
-    """Keep the store's currency in the headings of the grid's columns of money."""
-
-    def show() -> None:
-        grid.show_currency(currency_sign(session.currency))
-
-    soon = Soon(grid, show)
-    session.opened.connect(soon.ask)
-    session.edited.connect(soon.ask)
-    show()
 
 
 def show_rows(grid: Grid, rows: Sequence[Any]) -> None:

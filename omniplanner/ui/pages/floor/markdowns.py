@@ -23,17 +23,15 @@ from omniplanner.spreadsheets.writing.markdowns import DATED, markdown_table
 from omniplanner.ui.files import save_documents
 from omniplanner.ui.pages.floor.sending import send
 from omniplanner.ui.state.jobs import Job
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.widgets import dialogs, formats
-from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, button, column, label, row
+from omniplanner.ui.widgets.basic import EmptyState, Grow, Remark, ShortLabel, button, column, label, row
 from omniplanner.ui.widgets.grid import Cell, GridColumn
-from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import (
     BAR_MARGINS,
     FILLER,
     GridOrEmpty,
-    follow_currency,
+    SessionGrid,
     money_column,
     show_column,
 )
@@ -51,9 +49,7 @@ class MarkdownCard(QFrame):
         self.setProperty("kind", "card")
         self._session, self._found = session, MarkdownList(session.today)
         self._updater: PageUpdater | None = None
-        self.table = Grid(self._columns(), session.complain)
-        self.table.setAccessibleName("To mark down")
-        follow_currency(self.table, session)
+        self.table = SessionGrid(session, self._columns(), "To mark down")
         self.table.selection_changed.connect(self._follow)
         self.accept_button = button("", self._accept, "primary")
         self.accept_button.setToolTip("Each becomes an event, and its products are not ordered again")
@@ -63,17 +59,12 @@ class MarkdownCard(QFrame):
             "Choose your products’ export from Shopify, Square or WooCommerce, and get it back with new prices"
         )
         self._total, self._empty = ShortLabel(kind="muted"), EmptyState("floor")
-        self._notes = label("", "small", wrap=True)
+        self._notes = Remark("small")
         self._notes.setContentsMargins(14, 8, 14, 8)
         buttons = self.prices_button, self.save_button, self.accept_button
-        layout = column(
-            row(label("Mark down", "heading"), 4, self._total, None, *buttons, margins=BAR_MARGINS),
-            gap=0,
-            margins=(1, 1, 1, 1),
-        )
-        layout.addWidget(GridOrEmpty(self.table, self._empty), 1)
-        layout.addWidget(self._notes)
-        self.setLayout(layout)
+        bar = row(label("Mark down", "heading"), 4, self._total, None, *buttons, margins=BAR_MARGINS)
+        table = Grow(GridOrEmpty(self.table, self._empty))
+        self.setLayout(column(bar, table, self._notes, gap=0, margins=(1, 1, 1, 1)))
 
     @property
     def due(self) -> list[Proposal]:
@@ -103,16 +94,13 @@ class MarkdownCard(QFrame):
 
     def _show(self, found: MarkdownList) -> None:
         self._found, proposals = found, found.proposals
-        later, gain = (
-            len(proposals) - len(self.due),
-            formats.money_in(self._session.currency, math.fsum(each.gain for each in proposals)),
-        )
+        later = len(proposals) - len(self.due)
+        gain = formats.money_in(self._session.currency, math.fsum(each.gain for each in proposals))
         self._total.setText(f"{len(self.due):,} today and {later:,} later, to gain {gain}" if proposals else "")
         where = "Those that you accepted are under Store › Events." * self.has_accepted
         self._empty.say("No markdown would earn more than the present prices", where)
         dated = any(each.is_dated for each in proposals)
-        self._notes.setText(" ".join([*[DATED] * dated, *found.notes]))
-        self._notes.setVisible(bool(self._notes.text()))
+        self._notes.say(" ".join([*[DATED] * dated, *found.notes]))
         self.table.set_rows(proposals)
         show_column(self.table, "location", any(each.location for each in proposals))
         show_column(self.table, "last_day", dated)

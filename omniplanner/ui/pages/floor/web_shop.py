@@ -16,8 +16,7 @@ from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.pages.floor.web_shop_question import WebShopQuestion
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Job, Lane
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.state.site_plan import SitePlan
 from omniplanner.ui.widgets import dialogs
 from omniplanner.ui.widgets.basic import Remark, button, choice_box, column, label, restyle, row

@@ -21,8 +21,7 @@ from omniplanner.ui.pages.orders.panel import summary
 from omniplanner.ui.pages.orders.sending import WAYS, send
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.state.site_plan import SitePlan
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import label

@@ -28,7 +28,6 @@ class OrderList(SessionGrid):
     """
 
     def __init__(self, session: Session, keys: Sequence[str]) -> None:
-        self._session = session
         self.entries: dict[Key, OrderEntry] = {}
         columns = {each.key: each for each in self._columns()}
         super().__init__(session, [columns[key] for key in keys], "Orders")

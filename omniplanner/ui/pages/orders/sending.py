@@ -17,8 +17,7 @@ from omniplanner.spreadsheets.documents.shop_imports import ORDER_FORMATS, write
 from omniplanner.ui.files import save_documents
 from omniplanner.ui.files.export import announce_file
 from omniplanner.ui.state import folders, preferences
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.widgets import dialogs
 
 MAIL = "mail"

@@ -17,8 +17,7 @@ from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
 from omniplanner.ui.pages.orders.sending import order_button, send
 from omniplanner.ui.pages.plan.overrides import Overrides
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
 from omniplanner.ui.widgets.basic import EmptyState, Grow, ShortLabel, column, row

@@ -17,8 +17,7 @@ from omniplanner.ui.files.export import announce_file
 from omniplanner.ui.pages.orders.mark_as_ordered import open_holding_the_plan
 from omniplanner.ui.pages.orders.open_orders import amount_of, typed_quantity
 from omniplanner.ui.state.jobs import Lane
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.widgets import dialogs, formats
 from omniplanner.ui.widgets.basic import choice_box
 from omniplanner.ui.widgets.forms import Form, ProductField

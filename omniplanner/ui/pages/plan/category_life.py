@@ -7,8 +7,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import counted
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.widgets.forms import Form
 from omniplanner.ui.widgets.input_cells import parse
 from omniplanner.workspace.edits import set_product_value

@@ -26,7 +26,7 @@ class ChainTable(SessionGrid):
     """Typing in a row shows its site first, so that the edit is that site's."""
 
     def __init__(self, session: Session, overrides: Overrides) -> None:
-        self._session, self._overrides = session, overrides
+        self._overrides = overrides
         self._sent: defaultdict[SiteRow, float] = defaultdict(float)
         self._received: defaultdict[SiteRow, float] = defaultdict(float)
         super().__init__(session, self._columns(), "Products at all sites")

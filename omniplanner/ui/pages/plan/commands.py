@@ -11,8 +11,7 @@ from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.state import optimising
 from omniplanner.ui.state.jobs import Lane
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.widgets.actions import action
 from omniplanner.ui.widgets.grid_view import Grid
 

@@ -5,8 +5,7 @@ from datetime import date
 from PySide6.QtCore import QDate, QTimer
 from PySide6.QtWidgets import QMenu, QWidget, QWidgetAction
 
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import button, row
 from omniplanner.ui.widgets.forms import month_calendar

@@ -13,8 +13,7 @@ from omniplanner.domain.site import Override
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import SolverError
 from omniplanner.ui.state.jobs import Job, Lane
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import Soon
 

@@ -11,8 +11,7 @@ from omniplanner.domain.layers import Layers, Source, shared_value
 from omniplanner.domain.problems import counted
 from omniplanner.domain.store import Store
 from omniplanner.ui.state.jobs import Lane
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.grid import DASH, Cell
 

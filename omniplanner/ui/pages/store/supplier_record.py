@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 from omniplanner.domain.problems import counted
 from omniplanner.domain.schedule import count_of
-from omniplanner.ui.state.messages import Tone
-from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.session import Session, Tone
 from omniplanner.ui.widgets.banner import Banner
 from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.workspace.supplier_record import ENOUGH_DELIVERIES, Record, adopt

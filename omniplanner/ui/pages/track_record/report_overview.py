@@ -10,7 +10,7 @@ from omniplanner.planning.reporting.figures import Report
 from omniplanner.planning.reporting.summary import NOT_KNOWN, Kind, headlines, leaders, title_of
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import ShortLabel, column, frame, label, row
+from omniplanner.ui.widgets.basic import Grow, ShortLabel, column, frame, label, row
 from omniplanner.ui.widgets.plot import Plot
 
 _ACROSS = 4  # figures
@@ -41,14 +41,9 @@ class ReportOverview(QWidget):
         titles = ("Sales by month", "", "Stock by days unsold")
         self.months, self.best, self.ages = plots = [Plot(session, title, "", "", 150) for title in titles]
         self._charts = {plot: frame("card", column(plot, margins=(12, 8, 10, 4))) for plot in plots}
-        charts = row(gap=8)
-        for card, stretch in zip(self._charts.values(), (6, 6, 5), strict=True):
-            charts.addWidget(card, stretch)
+        charts = row(*map(Grow, self._charts.values(), (6, 6, 5)))
         self.notes = label("", "muted", wrap=True)
-        layout = column(grid, gap=8)
-        layout.addLayout(charts, 1)
-        layout.addWidget(self.notes)
-        self.setLayout(layout)
+        self.setLayout(column(grid, Grow(charts), self.notes))
 
     def present(self, report: Report) -> None:
         for card, (name, value, remark), each in zip(self._cards, self.figures, headlines(report), strict=True):
@@ -59,11 +54,8 @@ class ReportOverview(QWidget):
             card.setToolTip(formats.tooltip(each.help))
         subject, (title, best) = title_of(report), leaders(report, 5)
         self.best.title.setText(title)
-        self._draw(
-            self.months,
-            subject,
-            [(MONTHS[when.first.month - 1], now, before) for when, now, before in report.months],
-        )
+        months = [(MONTHS[when.first.month - 1], now, before) for when, now, before in report.months]
+        self._draw(self.months, subject, months)
         self._draw(
             self.best, subject, [(each.name or each.sku, each.now.sales, each.before.sales) for each in best]
         )

@@ -4,12 +4,10 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from functools import partial
 from operator import attrgetter
-from pathlib import Path
 
 from PySide6.QtCore import QDate
-from PySide6.QtWidgets import QComboBox, QScrollArea, QStackedWidget, QWidget
+from PySide6.QtWidgets import QComboBox, QScrollArea, QWidget
 
-from omniplanner.domain.progress import Progress
 from omniplanner.domain.units import quantity_text
 from omniplanner.planning.reporting import owner_report
 from omniplanner.planning.reporting.figures import Report, Row
@@ -20,18 +18,10 @@ from omniplanner.spreadsheets.writing.owner_report import write_report
 from omniplanner.ui.files import save_documents
 from omniplanner.ui.pages.track_record.report_overview import ReportOverview
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.basic import column, label, row
+from omniplanner.ui.widgets.basic import choice_box, column, label, row, stack
 from omniplanner.ui.widgets.forms import DateField
 from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
-from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import (
-    FILLER,
-    follow_currency,
-    matches,
-    search_box,
-    show_column,
-    table_card,
-)
+from omniplanner.ui.widgets.page_parts import FILLER, SessionGrid, matches, search_box, show_column, table_card
 from omniplanner.ui.widgets.page_updates import PageUpdater
 from omniplanner.ui.widgets.site_picker import SitePicker
 
@@ -63,30 +53,23 @@ class ReportTab(QWidget):
         super().__init__()
         self._session = session
         self.report: Report | None = None
-        self.period, self.view = QComboBox(), QComboBox()
-        self.period.addItems([*_PERIODS, _OTHER_DATES])
-        self.view.addItem(_OVERVIEW)
+        self.period, self.view = (
+            choice_box([*_PERIODS, _OTHER_DATES], "Period"),
+            choice_box([_OVERVIEW], "View"),
+        )
         self.view.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.first, self.last = DateField(session.today), DateField(session.today)
-        for part, name in (
-            (self.period, "Period"),
-            (self.view, "View"),
-            (self.first, "From"),
-            (self.last, "To"),
-        ):
-            part.setAccessibleName(name)
+        self.first.setAccessibleName("From")
+        self.last.setAccessibleName("To")
         self.site = SitePicker(session, with_all=True)
         self.search = search_box("Search the report", self._show_view)
         self.search.hide()
         self.save_button = save_documents.ways_button("Save", self._save)
-        self.overview, self.table = ReportOverview(session), Grid(_grid_columns(), session.complain)
-        self.table.setAccessibleName("The report’s table")
-        follow_currency(self.table, session)
+        self.overview = ReportOverview(session)
+        self.table = SessionGrid(session, _grid_columns(), "The report’s table")
         scroll = QScrollArea(widgetResizable=True)
         scroll.setWidget(self.overview)
-        self._stack = QStackedWidget()
-        self._stack.addWidget(scroll)
-        self._stack.addWidget(table_card(self.table))
+        self._stack = stack(scroll, table_card(self.table))
         dates = self.period, self.first, label("to"), self.last
         self.setLayout(
             column(row(self.view, *dates, self.site, None, self.search, self.save_button), self._stack, gap=8)
@@ -143,11 +126,9 @@ class ReportTab(QWidget):
         if report is None or view == _OVERVIEW:
             return
         if view == _BY_PRODUCT:
-            search = self.search.text()
+            found = partial(matches, self.search.text())
             rows = [
-                each
-                for each in report.products
-                if matches(search, each.sku, each.name, each.supplier, each.category)
+                each for each in report.products if found(each.sku, each.name, each.supplier, each.category)
             ]
         else:
             rows = groups(report)[self.view.currentData()]
@@ -161,10 +142,9 @@ class ReportTab(QWidget):
         if report is None:
             return
 
-        def write(path: Path, progress: Progress) -> None:
-            write_report(path, report, progress)
-
-        document = save_documents.Document(partial(report_html, report), write)
+        document = save_documents.Document(
+            partial(report_html, report), lambda path, job: write_report(path, report, job)
+        )
         if way == save_documents.PRINT:
             if printer := save_documents.ask_printer(self):
                 save_documents.print_out(
@@ -179,17 +159,10 @@ def _grid_columns() -> list[GridColumn]:
         def cell(row: Row) -> Cell:
             return DASH if (value := each.value(row)) is None else Cell(each.kind.text(value))
 
-        width = 100 if each.kind is Kind.MONEY else 78
+        money = each.kind is Kind.MONEY
+        width = 100 if money else 78
         return GridColumn(
-            each.key,
-            each.title,
-            each.value,
-            cell,
-            width,
-            True,
-            each.help,
-            two_lines=True,
-            money=each.kind is Kind.MONEY,
+            each.key, each.title, each.value, cell, width, True, each.help, two_lines=True, money=money
         )
 
     def quantity(key: str, title: str) -> GridColumn:
