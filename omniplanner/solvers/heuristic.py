@@ -70,6 +70,7 @@ def order_on(
         sold = mean[end] and economics.censored_demand(mean[end], variance[end] / mean[end], supply)[0]
         return mean[end] - sold
 
+    late = [each for each in days if terms.lead_time < each < terms.next_delivery]
     # An economic order that is followed by an open one only has to last until that comes.
     rate, after = terms.daily_demand, bisect_left(days, terms.lead_time + 1)
     within = range(after, bisect_left(days, terms.lead_time + wanted / rate)) if rate else ()
@@ -79,15 +80,15 @@ def order_on(
         beyond = max(
             0.0, rate * (comes - terms.next_delivery) - sum(units[at] for at in within if days[at] < comes)
         )
+        bridge = heuristic_order(needs, mean, variance, stock, days, units) + beyond
         rest = wanted - sum(units[at] for at in within)
-        if (bridge := heuristic_order(needs, mean, variance, stock, days, units) + beyond) >= rest:
-            lost = shortage(min(comes, terms.next_delivery)) - shortage(terms.lead_time) + beyond
-            if lost * terms.margin < terms.order_cost:
-                return 0
-        packs = math.ceil(max(bridge, rest, terms.smallest_order) / terms.case_pack)
-        wanted = min(wanted, packs * terms.case_pack)
+        smaller = math.ceil(max(bridge, rest, terms.smallest_order) / terms.case_pack) * terms.case_pack
+        # A part of a lot bears a whole order cost, so the sales that it saves must pay for the other part's.
+        lost = max(map(shortage, (*late, terms.next_delivery))) - shortage(terms.lead_time) + beyond
+        if lost * terms.margin < terms.order_cost * (1 - max(bridge, rest) / wanted):
+            return 0
+        wanted = min(wanted, smaller)
     # A whole lot that only bridges to an open order waits, if a period's holding exceeds the sales it saves.
-    late = [each for each in days if terms.lead_time < each < terms.next_delivery]
     lot = max(terms.smallest_order, terms.economic_order)
     if late and lot > 1 and 0 < wanted < lot + terms.case_pack and product.next_order_day(day + 1):
         lost = max(map(shortage, (*late, terms.next_delivery))) - shortage(terms.lead_time)

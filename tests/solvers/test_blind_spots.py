@@ -62,6 +62,11 @@ def test_no_mix_of_features_loses_much():
     assert np.mean(list(losses.values())) < 0.003
 
 
+@pytest.mark.parametrize("seed", [1882, 2276, 2715, 5004])
+def test_an_order_cost_is_weighed_against_all_that_open_orders_leave_short(seed):
+    assert loss(mixed_product(seed)) < 0.15
+
+
 @pytest.mark.parametrize("season_end", [None, 41])
 def test_a_small_shelf_cuts_off_lumps_of_demand(season_end):
     product = replace(SMALL_SHELF, season_end=season_end)
