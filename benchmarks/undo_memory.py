@@ -69,6 +69,8 @@ def main(folder, products=5000, refreshes=40):
     export(folder, products, today, ROWS // products)
     window.opener.open_files([folder / "stock.csv", folder / "sales.csv"])
     settle(session)
+    QApplication.activeModalWidget().reject()  # the first morning's questions
+    settle(session)
     print(f"{products:,} products, {len(session.store.site.sales):,} sales rows")
     before, sizes = [], []
     for number in range(1, refreshes + 1):

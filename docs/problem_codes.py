@@ -10,7 +10,7 @@ from omniplanner.domain.problems import ProblemKind
 
 PAGE = Path(__file__).with_name("problems.md")
 PACKAGE = PAGE.parents[1] / "omniplanner"
-_TABLE = "| Code | Kind of problem |\n|---|---|\n"
+_TABLE = "| Code | Kind of problem, where the code does not say it |\n|---|---|\n"
 
 
 class Declared(NamedTuple):
@@ -34,8 +34,20 @@ def documented() -> list[str]:
     return re.findall(r"^\| `(\w+)` \|", PAGE.read_text("utf-8").split(_TABLE)[1], re.MULTILINE)
 
 
+def _row(kind: Declared) -> str:
+    """A heading that only repeats the code is left out."""
+    repeats = set(kind.heading.casefold().split()) <= {
+        *kind.code.split("_"),
+        "a",
+        "an",
+        "the",
+        "that",
+        "is",
+        "are",
+    }
+    return f"| `{kind.code}` |{'' if repeats else f' {kind.heading}'} |\n"
+
+
 if __name__ == "__main__":
-    rows = [
-        f"| `{each.code}` | {each.heading} |\n" for each in sorted(declared()) if each.module.parts[0] != "ui"
-    ]
+    rows = [_row(each) for each in sorted(declared()) if each.module.parts[0] != "ui"]
     PAGE.write_text(PAGE.read_text("utf-8").split(_TABLE)[0] + _TABLE + "".join(rows), "utf-8")
