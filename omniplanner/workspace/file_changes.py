@@ -6,7 +6,6 @@ from pathlib import Path
 
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.sources import Choices, Sources
-from omniplanner.spreadsheets.reading.diagnostics import Doubt, Question, Unsettled
 from omniplanner.workspace.source_files import family_name
 
 PAST_SALES, OPEN_ORDERS = "past-sales", "open-orders"
@@ -56,11 +55,14 @@ class FileChange:
 
     def ask(self, name: str, answers: Mapping[str, str], finding: Finding, file: str | None) -> str:
         """The answer about one file, or about any if `file` is None. Without one, raises `Unsettled`."""
-        question = Question.of(name, answers)
+        # The window's first screen loads this module, and would otherwise wait for the whole reader.
+        from omniplanner.spreadsheets.reading import diagnostics
+
+        question = diagnostics.Question.of(name, answers)
         own = path_of(file, self.now.paths) if file else None
         paths = [own] if own else [*self.added, *self.now.paths]
         for path in paths:
             if answer := question.answer_in(self.now.choices_for(path).answers):
                 return answer
-        doubt = Doubt.asking(question, finding.adding("Nothing was changed."), file or "")
-        raise Unsettled(replace(doubt, file=file), paths[0])
+        doubt = diagnostics.Doubt.asking(question, finding.adding("Nothing was changed."), file or "")
+        raise diagnostics.Unsettled(replace(doubt, file=file), paths[0])
