@@ -43,7 +43,8 @@ def test_the_first_screen_is_light_and_compiling_never_delays_the_end():
             compiling.set()
 
         def start(opener, files):
-            heavy = {"numba", "scipy", "openpyxl", "pyqtgraph", "xlsxwriter", "omniplanner.spreadsheets.reading"}
+            heavy = {"numba", "scipy", "openpyxl", "pyqtgraph", "xlsxwriter"}
+            heavy.add("omniplanner.spreadsheets.reading")
             print(sorted(heavy & set(sys.modules)), flush=True)
             timer = QTimer(opener._window, interval=20)
             timer.timeout.connect(lambda: compiling.is_set() and opener._window.close())
