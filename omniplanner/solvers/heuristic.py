@@ -71,6 +71,11 @@ def order_on(
         return mean[end] - sold
 
     late = [each for each in days if terms.lead_time < each < terms.next_delivery]
+
+    def sales_saved() -> float:
+        """The demand that would be lost between this order's delivery and the next, without it."""
+        return max(map(shortage, (*late, terms.next_delivery))) - shortage(terms.lead_time)
+
     # An economic order that is followed by an open one only has to last until that comes.
     rate, after = terms.daily_demand, bisect_left(days, terms.lead_time + 1)
     within = range(after, bisect_left(days, terms.lead_time + wanted / rate)) if rate else ()
@@ -84,15 +89,14 @@ def order_on(
         rest = wanted - sum(units[at] for at in within)
         smaller = math.ceil(max(bridge, rest, terms.smallest_order) / terms.case_pack) * terms.case_pack
         # A part of a lot bears a whole order cost, so the sales that it saves must pay for the other part's.
-        lost = max(map(shortage, (*late, terms.next_delivery))) - shortage(terms.lead_time) + beyond
-        if lost * terms.margin < terms.order_cost * (1 - max(bridge, rest) / wanted):
+        if (sales_saved() + beyond) * terms.margin < terms.order_cost * (1 - max(bridge, rest) / wanted):
             return 0
         wanted = min(wanted, smaller)
     # A whole lot that only bridges to an open order waits, if a period's holding exceeds the sales it saves.
     lot = max(terms.smallest_order, terms.economic_order)
     if late and lot > 1 and 0 < wanted < lot + terms.case_pack and product.next_order_day(day + 1):
-        lost = max(map(shortage, (*late, terms.next_delivery))) - shortage(terms.lead_time)
-        if lost * terms.margin < wanted * terms.holding_cost * (terms.next_delivery - terms.lead_time):
+        holding = wanted * terms.holding_cost * (terms.next_delivery - terms.lead_time)
+        if sales_saved() * terms.margin < holding:
             return 0
     if wanted and product.season_end is not None:
         return order_within_season(replace(product, on_hand=stock, arrivals=tuple(coming)), wanted, day)
