@@ -24,7 +24,7 @@ from omniplanner.spreadsheets.reading.table.notation import settle_notation
 from omniplanner.spreadsheets.reading.table.periods import settle_periods
 from omniplanner.spreadsheets.reading.table.shared_skus import keep_apart
 from omniplanner.spreadsheets.reading.table.sites import name_sites, one_site, sites_named_in
-from omniplanner.spreadsheets.reading.table.typed_table import ROWS_NOT_SALES, Table
+from omniplanner.spreadsheets.reading.table.typed_table import ROWS_NOT_SALES, WRITE_OFFS_LEFT_OUT, Table
 from omniplanner.spreadsheets.reading.table.written_units import allow_decimals
 
 _SHEET_REPLACED = ProblemKind.of("sheet_replaced", "This sheet was not read, because {file} takes its place.")
@@ -37,7 +37,13 @@ _UNKNOWN_CHANNEL = ProblemKind(
     "There is no channel “{name}”. The channels are {known}.",
 )
 _NO_FILE_GIVEN = ProblemKind.of("no_file_given", "No file was given. Name a spreadsheet or an export.")
-_LEFT_OUT = {EXPORT_ROWS_LEFT_OUT, TOTALS_LEFT_OUT, REPEATED_ORDERS_LEFT_OUT, ROWS_NOT_SALES}
+_LEFT_OUT = {
+    EXPORT_ROWS_LEFT_OUT,
+    TOTALS_LEFT_OUT,
+    WRITE_OFFS_LEFT_OUT,
+    REPEATED_ORDERS_LEFT_OUT,
+    ROWS_NOT_SALES,
+}
 _NO_ROWS = ProblemKind.of("no_rows", "This file has headers, but no rows to read below them. {cure}")
 
 
@@ -192,8 +198,6 @@ def _insist_on_rows(tables: Sequence[Table], failures: Sequence[Problem]) -> Non
         raise UserError(error.finding, error.file, error.sheet, error.cell)
     if not tables:
         raise UserError(_NO_FILE_GIVEN())
-    from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT  # slow to import
-
-    left_out = [each.message for each in found if each.kind in {*_LEFT_OUT, WRITE_OFFS_LEFT_OUT}]
+    left_out = [each.message for each in found if each.kind in _LEFT_OUT]
     cure = left_out[0] if left_out else "Fill it in first."
     raise NoRows(_NO_ROWS(cure=cure), tables[0].file, tables[0].sheet)

@@ -45,15 +45,18 @@ from omniplanner.spreadsheets.reading.table.periods import DAYS
 from omniplanner.spreadsheets.reading.table.returns import merged, net_cancellations
 from omniplanner.spreadsheets.reading.table.row_kinds import MEANING
 from omniplanner.spreadsheets.reading.table.time_zones import localise
-from omniplanner.spreadsheets.reading.table.typed_table import LETTER, Parsed, Table, faulty
+from omniplanner.spreadsheets.reading.table.typed_table import (
+    LETTER,
+    WRITE_OFFS_LEFT_OUT,
+    Parsed,
+    Table,
+    faulty,
+)
 
 _TITLES = {"sku": "SKU", "date": "Date", "units": "Units"}
 _MANY_WRITE_OFFS = 10
 _SPREAD = "days of totals, counted for each product"
 
-WRITE_OFFS_LEFT_OUT = ProblemKind(
-    "write_offs_left_out", "Write-offs left out", "Left out: {rows:# row} (stock corrected at a price of 0)."
-)
 _SOLD_BY_WEIGHT = ProblemKind(
     "sold_by_weight", "Sales that are read by weight", "For goods by weight, {header} is read as what was sold."
 )
@@ -72,7 +75,7 @@ def with_sales(
             table.doubts, table.problems = [], []
         tables = [each for each in tables if each not in spare]
     index: dict[str, int] = {}
-    unpriced = without_price(store) if tables else set()
+    unpriced = without_price(store)
     sold: list[SoldRows] | None = [] if unpriced else None
     zone = store.catalogue.settings.values.get("time_zone")
     for table in tables:

@@ -47,6 +47,9 @@ _PARSED_AT_ONCE = 20_000
 _TOLD = 100  # errors in one column, after which one message stands for the rest
 
 ROWS_NOT_SALES = ProblemKind("rows_not_sales", "Rows that are no sales", "Left out as no sales: {rows}.")
+WRITE_OFFS_LEFT_OUT = ProblemKind(
+    "write_offs_left_out", "Write-offs left out", "Left out: {rows:# row} (stock corrected at a price of 0)."
+)
 
 
 @dataclass(frozen=True)
